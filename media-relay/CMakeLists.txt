@@ -1,0 +1,1 @@
+varco_room(varco_media_relay)

@@ -1,0 +1,1 @@
+varco_room(varco_policies varco_sip varco_sdp)

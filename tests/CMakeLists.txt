@@ -1,0 +1,35 @@
+find_package(GTest REQUIRED)
+find_library(RAPIDCHECK rapidcheck REQUIRED)
+
+# Each subject folder, such as tests/sip/message, is one test program: sip.message.test. A folder named support holds
+# what the programs of its room share. The programs run in the project's root.
+function(varco_room_tests room library)
+  set(root ${CMAKE_CURRENT_SOURCE_DIR}/${room})
+  add_library(${room}.support INTERFACE)
+  target_link_libraries(${room}.support INTERFACE ${library} GTest::gmock_main ${RAPIDCHECK})
+  varco_tree_units(shared ${root}/support)
+  set(support ${room}.support)
+  if(shared)
+    add_library(${room}.shared STATIC ${shared})
+    target_link_libraries(${room}.shared PUBLIC ${room}.support)
+    set(support ${room}.shared)
+  endif()
+
+  file(GLOB subjects CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${root} ${root}/*)
+  list(REMOVE_ITEM subjects support)
+  foreach(subject IN LISTS subjects)
+    varco_tree_units(units ${root}/${subject})
+    if(units)
+      add_executable(${room}.${subject}.test ${units})
+      target_link_libraries(${room}.${subject}.test PRIVATE ${support})
+      add_test(NAME ${room}.${subject} COMMAND ${room}.${subject}.test --gtest_brief=1
+               WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    endif()
+  endforeach()
+endfunction()
+
+varco_room_tests(sdp varco_sdp)
+varco_room_tests(sip varco_sip)
+varco_room_tests(media-relay varco_media_relay)
+varco_room_tests(policies varco_policies)
+varco_room_tests(sbc varco_sbc)
