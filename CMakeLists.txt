@@ -2,11 +2,15 @@ cmake_minimum_required(VERSION 3.25)
 project(varco VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "SIP and SIP-I interconnection border controller for ST 769")
 
 option(VARCO_TESTS "Build the tests" OFF)
+option(VARCO_FUZZ "Build the fuzz targets with libFuzzer; needs clang" OFF)
 option(VARCO_G729 "Transcode G.729 with bcg729, which is GPL-3" ON)
 set(VARCO_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them: address,undefined or thread")
 
 include(cmake/toolchain.cmake)
 include(cmake/rooms.cmake)
+if(VARCO_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
 
 add_subdirectory(sdp)
 add_subdirectory(sip)
