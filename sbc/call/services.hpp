@@ -14,8 +14,11 @@ class Relay;
 namespace varco::sbc {
 
 class Admission;
+class CallStore;
+class NumberDatabase;
 class Observer;
 class PeerHealth;
+class RoamingCheck;
 
 using SteadyTime = std::chrono::steady_clock::time_point;
 
@@ -32,6 +35,9 @@ struct Services {
   Admission& admission;
   PeerHealth& health;
   Observer& observer;
+  const NumberDatabase& numbers;
+  RoamingCheck& roaming;
+  CallStore* store = nullptr;  // without one, calls are not saved
 };
 
 }  // namespace varco::sbc

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -53,7 +54,8 @@ class Shard {
   // New calls use `config`. Calls in progress keep the snapshot that they began with alive, and go on using it.
   void reconfigure(std::shared_ptr<const Config> config, Instant now);
 
-  std::vector<CallSummary> active_calls() const;
+  using CallFilter = std::function<bool(const CallSummary&)>;
+  std::vector<CallSummary> active_calls(const CallFilter& wanted = {}, std::size_t limit = SIZE_MAX) const;
   ShardLoad load() const;
 
   // Ends every call on both legs.
