@@ -1,0 +1,82 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "policies/decision.hpp"
+#include "sbc/media/media_report.hpp"
+#include "sbc/media/media_settings.hpp"
+#include "sbc/media/media_state.hpp"
+
+namespace varco::media {
+class Relay;
+}
+
+namespace varco::sbc {
+
+enum class Medium : std::uint8_t { speech, clearmode, fax };
+
+struct OfferOutcome {
+  std::string sdp;
+  bool answered_here = false;  // `sdp` is the answer for the offerer, and the other leg hears nothing
+};
+
+struct MediaActivity {
+  std::optional<policies::Refusal> ended;  // why the call must be released
+  std::chrono::steady_clock::time_point next_check;
+};
+
+// Offer and answer on both legs of a call, and the relay's part in them. A view of a MediaState that costs nothing to
+// make. A refusal leaves the session in force as it was. `findings` are rules that `from` broke.
+class MediaSession {
+ public:
+  using Time = std::chrono::steady_clock::time_point;
+  using Side = policies::Side;
+
+  MediaSession(MediaState& state, media::Relay& relay) : state_(state), relay_(relay) {}
+
+  // `seed` is random; it names the session in o= lines.
+  void open(MediaSide caller, MediaSide callee, bool emergency, std::uint64_t seed);
+
+  // The first offer takes the ports. Empty `text` is refused.
+  policies::Decision<OfferOutcome> offer(Side from, std::string_view text, Time now, policies::Findings& findings);
+  // Gives the answer for the offerer. The same offer may be answered again, by a later response or another fork.
+  policies::Decision<std::string> answer(Side from, std::string_view text, Time now, policies::Findings& findings);
+  // Forgets an offer that has no answer; without one it does nothing.
+  void rollback();
+  // Failover, before the call is answered: gives the first offer for another callee.
+  policies::Decision<std::string> retarget(MediaSide callee);
+
+  // What we last gave `to` and is in force, for a repeat or for a refresh of our own. Empty before the first answer.
+  [[nodiscard]] std::string current_sdp(Side to) const;
+  // `from` answered an offer of `current_sdp(from)`. The other leg does not change.
+  void refreshed(Side from, std::string_view text, Time now);
+  // If this offer changes nothing, its answer: the other leg need not hear of it.
+  std::optional<std::string> answer_if_unchanged(Side from, std::string_view text);
+
+  // The call was answered: from now on RTP is expected.
+  void answered(Time now);
+  // First due `limit` after `answered`, then at each `next_check`. `limit` is above zero.
+  MediaActivity check(Time now, std::chrono::seconds limit);
+
+  // One direction on that leg, headers included. While an offer is open, the most that its answer can need.
+  [[nodiscard]] std::uint32_t bandwidth_kbps(Side side) const;
+  // Of the open offer, or else of the session in force.
+  [[nodiscard]] Medium medium() const;
+  // At any time before `release`.
+  [[nodiscard]] MediaReport report(Time now) const;
+
+  // Frees the ports. Harmless when there are none.
+  void release();
+  // Takes a saved session's ports and flows over. If that fails, nothing is held.
+  [[nodiscard]] bool restore(Time now);
+
+ private:
+  MediaState& state_;
+  media::Relay& relay_;
+};
+
+}  // namespace varco::sbc

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+
+#include "policies/codecs/codec.hpp"
+#include "sip/net/path.hpp"
+
+namespace varco::sbc {
+
+using MediaSettings = policies::CodecSettings;
+
+// All that a media session knows of the peer on one leg, and of our interface towards it. Plain data.
+struct MediaSide {
+  MediaSettings settings;
+  bool is_core = false;
+  sip::Ipv4 address;  // our media address
+  std::uint8_t ip_precedence = 5;
+};
+
+}  // namespace varco::sbc
