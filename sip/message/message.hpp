@@ -73,6 +73,7 @@ class Message {
   friend class MessageParser;
 
   std::shared_ptr<char[]> storage_;
+  std::shared_ptr<char[]> unfolded_;  // only if a header was folded
   std::vector<HeaderView> headers_;
   std::string_view raw_;
   std::string_view request_uri_;

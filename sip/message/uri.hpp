@@ -24,7 +24,7 @@ struct Uri {
 
 // One value of From, To, Contact, Route, P-Asserted-Identity and their like, with or without <>.
 struct NameAddr {
-  std::string_view display_name;  // as written, with its quotes if it has any (see unquote)
+  std::string_view display_name;  // as written, perhaps in quotes; quote(unquote(it)) is safe to send on
   Uri uri;
   std::string_view parameters;  // the header's, such as ";tag=1"
 };
@@ -32,6 +32,15 @@ struct NameAddr {
 // A bare '#' in the user part is accepted, since switches send it.
 std::optional<Uri> parse_uri(std::string_view text);
 std::optional<NameAddr> parse_name_addr(std::string_view value);
+
+// The first steps of those two, which look no further into a URI than its scheme.
+struct AddressParts {
+  std::string_view display_name;
+  std::string_view uri;
+  std::string_view parameters;
+};
+std::optional<Scheme> scheme_of(std::string_view uri);
+std::optional<AddressParts> split_name_addr(std::string_view value);
 
 // The value, still escaped, of one of a URI's headers, such as Reason or Privacy in a History-Info entry.
 std::optional<std::string_view> uri_header(const Uri& uri, std::string_view name);
