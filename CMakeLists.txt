@@ -10,6 +10,7 @@ include(cmake/toolchain.cmake)
 include(cmake/rooms.cmake)
 if(VARCO_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
+  string(APPEND CMAKE_CXX_FLAGS_CHECK " -O1")
 endif()
 
 add_subdirectory(sdp)

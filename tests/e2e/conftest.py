@@ -8,13 +8,18 @@ import pytest
 pytest.register_assert_rewrite("lab")
 
 from lab import ROOT, LoopbackLab, NamespaceLab, namespaces_refused  # noqa: E402
+from lab.hosts import MissingProgram  # noqa: E402
+
+
+def cannot_run(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
 @pytest.fixture
 def lab(tmp_path):
     """Three network namespaces, in which the examples run unchanged."""
     if reason := namespaces_refused():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        cannot_run(reason)
     made = NamespaceLab(tmp_path)
     yield made
     made.close()
@@ -52,7 +57,10 @@ def pytest_pyfunc_call(pyfuncitem):
     body = pyfuncitem.obj
 
     def checked(**arguments):
-        body(**arguments)
+        try:
+            body(**arguments)
+        except MissingProgram as missing:
+            cannot_run(str(missing))
         for each in labs:
             each.finish()
 

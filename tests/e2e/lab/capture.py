@@ -10,6 +10,7 @@ from .hosts import Host
 
 ETH_P_ALL = 3
 SO_RCVBUFFORCE = 33
+SOL_PACKET, PACKET_IGNORE_OUTGOING = 263, 23
 PCAP_HEADER = struct.pack("=IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)
 
 
@@ -21,6 +22,7 @@ class Capture:
         with host.entered():
             self._socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW | socket.SOCK_NONBLOCK, 0)
         self._socket.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 64 << 20)
+        self._socket.setsockopt(SOL_PACKET, PACKET_IGNORE_OUTGOING, interface == "lo")  # There each is seen twice.
         self._socket.bind((interface, ETH_P_ALL))
         path.write_bytes(PCAP_HEADER)
 

@@ -9,15 +9,12 @@ from .hosts import Endpoint, Host
 from .message import Body, Headers, Message, parameter, uri_of
 from .process import PATIENCE_S
 from .rtp import Rtp
+from .sdp import audio_lines, t38_lines
 from .tls import Identity
 from .transport import Transport
 
 PHRASES = {100: "Trying", 180: "Ringing", 183: "Session Progress", 200: "OK"}
 ALLOW = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, PRACK, INFO"
-CODECS = {0: ["rtpmap:0 PCMU/8000"], 8: ["rtpmap:8 PCMA/8000"], 9: ["rtpmap:9 G722/8000"],
-          18: ["rtpmap:18 G729/8000", "fmtp:18 annexb=no"], 97: ["rtpmap:97 CLEARMODE/8000"]}
-T38 = ["T38FaxVersion:0", "T38MaxBitRate:14400", "T38FaxRateManagement:transferredTCF", "T38FaxMaxDatagram:400",
-       "T38FaxUdpEC:t38UDPRedundancy"]
 BodyMaker = Callable[["Dialog"], Body]
 
 
@@ -139,14 +136,10 @@ class Dialog:
         return self.peer.streams[-1]
 
     def sdp(self, *payload_types: int, direction: str = "sendrecv", ptime: int = 20) -> str:
-        """An audio offer or answer. 97 is CLEARMODE; another dynamic type is telephone-event."""
-        attributes = [line for number in payload_types for line in
-                      CODECS.get(number, [f"rtpmap:{number} telephone-event/8000", f"fmtp:{number} 0-15"])]
-        return self.session(f"m=audio {self.rtp.local[1]} RTP/AVP {' '.join(map(str, payload_types))}",
-                            *(f"a={line}" for line in [*attributes, f"ptime:{ptime}", direction]))
+        return self.session(*audio_lines(self.rtp.local[1], *payload_types, direction=direction, ptime=ptime))
 
     def t38_sdp(self) -> str:
-        return self.session(f"m=image {self.rtp.local[1]} udptl t38", *(f"a={line}" for line in T38))
+        return self.session(*t38_lines(self.rtp.local[1]))
 
     def session(self, *media_lines: str) -> str:
         """An SDP with these media sections. Its version rises when they change."""

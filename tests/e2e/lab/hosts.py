@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import shutil
 import socket
 import subprocess
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,10 @@ Endpoint = tuple[str, int]
 os.environ["PATH"] += ":/usr/sbin:/sbin"
 
 
+class MissingProgram(Exception):
+    pass
+
+
 class Host:
     """This machine."""
 
@@ -23,6 +28,8 @@ class Host:
 
     def command(self, words: Sequence[str | Path], cwd: Path = Path("/")) -> list[str]:
         """The command line that runs `words` on this host."""
+        if isinstance(words[0], str) and not shutil.which(words[0]):
+            raise MissingProgram(f"{words[0]} is not installed; scripts/packages/ lists what the tests need")
         return ["env", f"--chdir={cwd}", *map(str, words)]
 
     @contextmanager
