@@ -35,7 +35,7 @@ struct BindError {
   std::error_code cause;  // compares with std::errc::address_in_use, address_not_available, permission_denied
 };
 
-// Messages sent on a path may have been lost. A connection that the peer closes with nothing unsent is no failure.
+// Messages sent on a path may have been lost. The orderly end of a connection that has served is no failure.
 struct PathFailure {
   enum class Kind : std::uint8_t {
     unreachable,  // by ICMP, for want of a route, or a connection refused or timed out
@@ -53,7 +53,7 @@ class TransportUser {
   virtual ~TransportUser() = default;
   // Datagrams come from any source, unchecked. The bytes are valid during the call.
   virtual void on_message(const Path& path, std::string_view bytes) = 0;
-  // After the messages of one read: the moment to wake other threads.
+  // After the messages of one read, and after failures: the moment to wake other threads.
   virtual void on_batch_end() {}
   virtual void on_failure(const Path& path, const PathFailure& failure) = 0;
   // Whether a connection may come by this path; asked again every second while it lasts.

@@ -1,0 +1,106 @@
+#include "sip/transport/udp_socket.hpp"
+
+#include <linux/errqueue.h>
+#include <netinet/ip_icmp.h>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
+#include <cerrno>
+#include <cstring>
+
+#include "sip/message/lines.hpp"
+#include "sip/transport/sockets.hpp"
+
+namespace varco::sip {
+namespace {
+
+// RFC 3261 §18.4: unreachable and parameter problem are failures; time exceeded and source quench are not.
+bool is_failure(const sock_extended_err& error) {
+  const bool unreachable = error.ee_type == ICMP_DEST_UNREACH && error.ee_code != ICMP_FRAG_NEEDED;
+  return error.ee_origin == SO_EE_ORIGIN_ICMP && (unreachable || error.ee_type == ICMP_PARAMETERPROB);
+}
+
+PathFailure unreachable_by(int error) {
+  return {PathFailure::Kind::unreachable, std::system_category().message(error)};
+}
+
+}  // namespace
+
+UdpSocket::UdpSocket(TransportContext& context, const Endpoint& local, int descriptor)
+    : context_(context),
+      local_(local),
+      descriptor_(descriptor),
+      readiness_(context.io, descriptor),
+      buffers_(std::make_unique_for_overwrite<char[]>(batch * datagram_bytes)) {
+  for (std::size_t i = 0; i < batch; ++i) {
+    slices_[i] = {buffers_.get() + i * datagram_bytes, datagram_bytes};
+    datagrams_[i].msg_hdr = {
+        .msg_name = &sources_[i], .msg_namelen = sizeof(sockaddr_in), .msg_iov = &slices_[i], .msg_iovlen = 1};
+  }
+}
+
+// One batch a turn, so that a flood leaves time for the thread's other work.
+void UdpSocket::start() {
+  readiness_.async_wait(boost::asio::posix::descriptor_base::wait_read, [this](boost::system::error_code error) {
+    if (error) return;
+    // A queued ICMP error wakes us with nothing to read, unless datagrams keep coming.
+    if (!read_batch() || ++wakeups_ % 32 == 0) read_errors();
+    context_.user.on_batch_end();
+    start();
+  });
+}
+
+bool UdpSocket::read_batch() {
+  const int count = recvmmsg(descriptor_, datagrams_.data(), batch, 0, nullptr);
+  if (count <= 0) return false;
+  for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
+    const std::string_view bytes(static_cast<const char*>(slices_[i].iov_base), datagrams_[i].msg_len);
+    const bool keepalive = skip_line_ends(bytes).empty();
+    if (!keepalive) context_.user.on_message({Transport::udp, local_, to_endpoint(sources_[i])}, bytes);
+  }
+  return true;
+}
+
+void UdpSocket::read_errors() {
+  for (std::size_t i = 0; i < batch; ++i) {
+    sockaddr_in destination{};
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(sock_extended_err) + sizeof(sockaddr_in))> control{};
+    msghdr report{.msg_name = &destination,
+                  .msg_namelen = sizeof destination,
+                  .msg_control = control.data(),
+                  .msg_controllen = control.size()};
+    if (recvmsg(descriptor_, &report, MSG_ERRQUEUE) < 0) return;
+    const cmsghdr* item = CMSG_FIRSTHDR(&report);
+    if (item == nullptr || item->cmsg_level != IPPROTO_IP || item->cmsg_type != IP_RECVERR) continue;
+    sock_extended_err error{};
+    std::memcpy(&error, CMSG_DATA(item), sizeof error);
+    if (!is_failure(error)) continue;
+    context_.user.on_failure({Transport::udp, local_, to_endpoint(destination)},
+                             unreachable_by(static_cast<int>(error.ee_errno)));
+  }
+}
+
+void UdpSocket::send(const Endpoint& remote, std::string_view message) {
+  const sockaddr_in address = to_sockaddr(remote);
+  // Linux hands an ICMP error about any destination to the socket's next send, which it then drops. Only an error that
+  // persists is this destination's own.
+  constexpr int attempts = 8;
+  int error = 0;
+  for (int attempt = 0; attempt < attempts; ++attempt) {
+    const auto* to = reinterpret_cast<const sockaddr*>(&address);
+    if (sendto(descriptor_, message.data(), message.size(), 0, to, sizeof address) >= 0) return;
+    error = errno;
+    if (error == EAGAIN || error == ENOBUFS) break;
+  }
+  ++context_.messages_not_sent;
+  // A full queue is ordinary loss, which retransmission repairs. A refusal can only be about an earlier datagram.
+  if (error == EAGAIN || error == ENOBUFS || error == ECONNREFUSED) return;
+  boost::asio::post(context_.io, [this, remote, error] {
+    PathFailure failure = unreachable_by(error);
+    if (error == EMSGSIZE) failure.kind = PathFailure::Kind::congested;
+    context_.user.on_failure({Transport::udp, local_, remote}, failure);
+    context_.user.on_batch_end();
+  });
+}
+
+}  // namespace varco::sip

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+#include <array>
+#include <boost/asio/posix/stream_descriptor.hpp>
+#include <memory>
+#include <string_view>
+
+#include "sip/transport/context.hpp"
+
+namespace varco::sip {
+
+class UdpSocket {
+ public:
+  UdpSocket(TransportContext& context, const Endpoint& local, int descriptor);
+
+  const Endpoint& local() const { return local_; }
+  void start();
+  void send(const Endpoint& remote, std::string_view message);  // from any thread
+
+ private:
+  static constexpr std::size_t batch = 32;
+  static constexpr std::size_t datagram_bytes = 65'536;
+
+  bool read_batch();
+  void read_errors();
+
+  TransportContext& context_;
+  const Endpoint local_;
+  const int descriptor_;
+  boost::asio::posix::stream_descriptor readiness_;
+  std::unique_ptr<char[]> buffers_;
+  std::array<iovec, batch> slices_{};
+  std::array<sockaddr_in, batch> sources_{};
+  std::array<mmsghdr, batch> datagrams_{};
+  unsigned wakeups_ = 0;
+};
+
+}  // namespace varco::sip
