@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+
+namespace varco::sbc {
+struct Config;
+}
+
+// Each command is a plain function that gives the exit status. Only arguments/command_line.cpp knows of arguments.
+namespace varco::sbc::cli {
+
+inline constexpr int exit_ok = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_usage = 2;
+
+int run_command_line(std::span<const char* const> arguments);
+
+// For a command that needs the configuration: null, after its errors were printed, if it has any.
+std::shared_ptr<const Config> load_or_report(const std::filesystem::path& file);
+
+int check(const std::filesystem::path& file);
+int schema(bool as_markdown);
+
+}  // namespace varco::sbc::cli
