@@ -21,7 +21,7 @@ void add_config_commands(CLI::App& app, int& status) {
   checking.callback([&status, file = add_config_option(checking)] { status = check(*file); });
 
   auto& describing = *app.add_subcommand("schema", "Print the configuration's JSON Schema");
-  const auto* markdown = describing.add_flag("--markdown", "Print the tables of keys instead");
+  const auto* markdown = describing.add_flag("--markdown")->description("Print the tables of keys instead");
   describing.callback([&status, markdown] { status = schema(markdown->count() > 0); });
 }
 
