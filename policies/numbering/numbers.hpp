@@ -14,6 +14,8 @@ struct OpId {
   auto operator<=>(const OpId&) const = default;
 };
 
+constexpr bool is_reserved(OpId id) { return id.value < 200; }  // ST 769 A.1.2, note 31
+
 // Three digits, outside the reserved 0xx and 1xx.
 std::optional<OpId> parse_op_id(std::string_view text);
 

@@ -26,9 +26,9 @@ struct PeerNumbering {
   OperatorPrefix operator_prefix = OperatorPrefix::c80;
   PortedForm ported_form = PortedForm::block;
   bool district_selection = false;
-  bool plain_customer_care = false;
-  bool accept_ip_host = false;    // its Request-URIs may name our address in place of a domain
-  std::vector<Service> services;  // those that it may send us; empty for all
+  std::vector<std::string> customer_care_codes;  // these cross without a routing number
+  bool accept_ip_host = false;                   // its Request-URIs may name our address in place of a domain
+  std::vector<Service> services;                 // those that it may send us; empty for all
 };
 
 struct RoutingPeer {
@@ -41,7 +41,7 @@ struct RoutingPeer {
 // One entry of `routes`. A condition that is left out matches every call.
 struct RouteOverride {
   std::optional<PeerIndex> from;
-  std::string prefix;
+  std::string prefix;  // in global or national form
   std::optional<OperatorIndex> destination;
   std::optional<Service> service;
   std::vector<PeerIndex> to;
@@ -51,7 +51,8 @@ struct NumberingSettings {
   District default_district;
   std::vector<District> non_nue_districts;
   std::string disabled_emergency_number = "112";  // for urn:service:sos.country-specific.it.disabili
-  std::vector<std::string> customer_care_codes;
+  std::vector<std::string> c71_prefixes;          // dial-up numbers that take C71 in place of C70
+  std::vector<std::string> c72_prefixes;
 };
 
 // All of the configuration that routing reads.

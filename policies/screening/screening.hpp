@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "policies/decision.hpp"
@@ -26,6 +28,11 @@ struct RoamingAnswer {
   Roaming roaming = Roaming::unknown;
   std::string failure;  // why it is unknown
 };
+
+// Screens the identities that a foreign carrier shows. Gives the mobile number, if any, that the roaming check must
+// still judge. In count mode, what would be refused is a finding.
+Decision<std::optional<GlobalNumber>> screen_caller(const ScreeningSettings& settings,
+                                                    std::span<const std::string_view> uris, Findings& findings);
 
 // Ends the screening of a call whose route has a `roaming_check`. Without a refusal the call goes on.
 std::optional<Refusal> screen_roaming(const ScreeningSettings& settings, const GlobalNumber& caller,

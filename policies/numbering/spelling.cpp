@@ -1,0 +1,63 @@
+#include "policies/numbering/spelling.hpp"
+
+#include "sip/message/syntax.hpp"
+#include "sip/message/uri.hpp"
+
+namespace varco::policies {
+namespace {
+
+constexpr bool is_visual_separator(char c) { return c == '-' || c == '.' || c == '(' || c == ')' || c == ' '; }
+
+// Takes off Italy's country code, and gives any other its 00.
+tl::expected<Spelling, std::string_view> as_dialled(Spelling spelling) {
+  std::string& digits = spelling.digits;
+  if (digits.empty()) return tl::make_unexpected("it has no digits");
+  const std::string_view italy = spelling.plus ? "39" : "0039";
+  if (digits.starts_with(italy)) {
+    digits.erase(0, italy.size());
+    if (digits.empty()) return tl::make_unexpected("nothing follows the country code");
+    if (digits.starts_with("00")) return tl::make_unexpected("00 cannot follow the country code");
+  } else if (spelling.plus) {
+    digits.insert(0, "00");
+  }
+  return spelling;
+}
+
+}  // namespace
+
+tl::expected<Spelling, std::string_view> read_spelling(std::string_view user) {
+  Spelling spelling;
+  spelling.parameters = user.find(';') != std::string_view::npos;
+  user = user.substr(0, user.find(';'));
+  if (user.size() > longest_spelling) return tl::make_unexpected("it is too long");
+  std::string unescaped;
+  if (user.find('%') != std::string_view::npos) {
+    spelling.escapes = true;
+    unescaped = sip::unescape(user);
+    user = unescaped;
+  }
+  for (const char c : user) {
+    if ((c >= '0' && c <= '9') || (c >= 'A' && c <= 'F')) {
+      spelling.digits += c;
+    } else if (c >= 'a' && c <= 'f') {
+      spelling.lower_case = true;
+      spelling.digits += static_cast<char>(c - 'a' + 'A');
+    } else if (c == '+' && !spelling.plus && spelling.digits.empty()) {
+      spelling.plus = true;
+    } else if (is_visual_separator(c)) {
+      spelling.separators = true;
+    } else {
+      return tl::make_unexpected("it has a stray character");
+    }
+  }
+  return as_dialled(std::move(spelling));
+}
+
+std::string_view number_part(std::string_view uri_or_number) {
+  if (uri_or_number.find(':') == std::string_view::npos) return uri_or_number;
+  const auto uri = sip::parse_uri(uri_or_number);
+  if (!uri || uri->scheme == sip::Scheme::urn || uri->scheme == sip::Scheme::other) return {};
+  return uri->user;
+}
+
+}  // namespace varco::policies
