@@ -12,10 +12,12 @@ namespace varco::policies {
 enum class Codec : std::uint8_t { pcma, pcmu, g729, clearmode, t38 };
 
 inline constexpr std::chrono::milliseconds interconnect_ptime{20};  // ST 769 §7.4.1
+inline constexpr std::uint8_t first_dynamic_payload = 96;           // RFC 3551 §3
 
 // The encoding name of SDP: "PCMA", "PCMU", "G729", "CLEARMODE", "t38".
 std::string_view to_string(Codec codec);
 std::optional<std::uint8_t> static_payload(Codec codec);
+std::uint32_t payload_kbps(Codec codec);
 // One direction, with the RTP, UDP and IP headers.
 std::uint32_t bandwidth_kbps(Codec codec, std::chrono::milliseconds ptime);
 

@@ -75,6 +75,18 @@ class MediaSession {
   [[nodiscard]] bool restore(Time now);
 
  private:
+  MediaLeg& leg(Side side) { return leg_of(state_.legs, side); }
+  [[nodiscard]] const MediaLeg& leg(Side side) const { return leg_of(state_.legs, side); }
+  [[nodiscard]] bool offer_is_open() const { return state_.exchange && !state_.exchange->answered; }
+  [[nodiscard]] bool may_convert() const;
+
+  policies::Decision<std::string> start(policies::ReceivedSdp offer);
+  policies::Decision<void> take_port(Side side);
+  void free_port(Side side);
+  std::string send_offer(Side from, policies::ReceivedSdp received, policies::Proposal sent);
+  policies::Decision<std::string> settle(MediaLegs legs, Side offerer, policies::ReceivedSdp offer, Time now);
+  policies::Decision<void> commit(MediaLegs legs, Time now);
+
   MediaState& state_;
   media::Relay& relay_;
 };

@@ -15,6 +15,7 @@ struct MediaSide {
   bool is_core = false;
   sip::Ipv4 address;  // our media address
   std::uint8_t ip_precedence = 5;
+  sip::Ipv4 peer_address;  // of its signalling: media from there passes even before its SDP has come
 };
 
 }  // namespace varco::sbc

@@ -7,43 +7,35 @@
 
 #include "policies/codecs/proposal.hpp"
 #include "policies/decision.hpp"
-#include "sbc/media/media_settings.hpp"
 #include "sdp/origin.hpp"
+#include "sip/net/path.hpp"
 
 namespace varco::sbc {
 
-// An offer or an answer that a peer sent.
-struct ReceivedSdp {
-  policies::Proposal proposal;
-  sip::Endpoint endpoint;
-  sdp::Fingerprint fingerprint;
-};
-
 struct MediaLeg {
-  MediaSide side;
-  std::uint16_t port = 0;  // ours, for the whole call; zero while none is held
+  policies::Terms terms;
+  sip::Endpoint local;  // the port is the same for the whole call, and zero while none is held
+  sip::Ipv4 source;     // where its media comes from while its SDP names no address
+  std::uint8_t ip_precedence = 5;
   sdp::Origin origin;
-  policies::Proposal ours;  // in force; without lines before the first answer
-  ReceivedSdp theirs;       // in force; its first codec is the one in use
-  std::uint8_t spoken = 0;  // a bit for each codec that the peer has listed
 };
+using MediaLegs = std::array<MediaLeg, 2>;  // by Side
 
 // The latest offer. It outlives its answer, because a later response or another fork may answer it again.
 struct MediaExchange {
   policies::Side from = policies::Side::caller;
-  ReceivedSdp received;
+  policies::ReceivedSdp received;
   policies::Proposal sent;
   std::uint32_t sent_version = 0;
   bool answered = false;
 };
 
-// The media of one call. Plain data, which only MediaSession reads or writes.
+// The media of one call. Plain data, which only this folder reads or writes.
 struct MediaState {
-  std::array<MediaLeg, 2> legs;  // by Side
+  MediaLegs legs;
   std::optional<MediaExchange> exchange;
-  std::optional<ReceivedSdp> callers_offer;  // until the call is answered, for the next target
+  std::optional<policies::ReceivedSdp> callers_offer;  // until the call is answered, for the next target
   bool emergency = false;
-  bool bridged = false;
   bool answered = false;
   bool transcoded = false;
   bool fax = false;
@@ -51,5 +43,10 @@ struct MediaState {
   bool one_way_audio = false;
   std::chrono::milliseconds expected_since{0};  // on the steady clock, so `restore` resets it
 };
+
+inline MediaLeg& leg_of(MediaLegs& legs, policies::Side side) { return legs[static_cast<std::size_t>(side)]; }
+inline const MediaLeg& leg_of(const MediaLegs& legs, policies::Side side) {
+  return legs[static_cast<std::size_t>(side)];
+}
 
 }  // namespace varco::sbc
