@@ -4,39 +4,18 @@
 // headers (Via, Call-ID, tags, CSeq, Contact, Content-*, ...), the reason phrase and the SDP part.
 
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "policies/crossing/crossing_settings.hpp"
 #include "policies/crossing/crossing_state.hpp"
+#include "policies/crossing/party.hpp"
 #include "policies/decision.hpp"
 #include "sip/body/body.hpp"
 #include "sip/message/message.hpp"
 
 namespace varco::policies {
-
-// The peer at the far end of one leg.
-struct Party {
-  const CrossingSettings* settings = nullptr;
-  bool is_core = false;
-  bool international = false;
-  std::string_view domain;  // its operator's
-};
-
-struct Parties {
-  std::string_view own_domain;
-  Party caller;
-  Party callee;
-
-  const Party& operator[](Side side) const { return side == Side::caller ? caller : callee; }
-};
-
-struct Received {
-  const sip::Message& message;
-  std::span<const sip::Part> parts;  // all of them, SDP included
-};
 
 // What to write into one message.
 struct Content {
@@ -51,6 +30,7 @@ struct Routed {
   std::string_view calling;  // global form; empty if there is none
   bool emergency = false;
   bool clearmode = false;
+  std::string_view number;  // the called number without routing fields, for History-Info; empty if it is not known
 };
 
 struct CrossedInvite {
