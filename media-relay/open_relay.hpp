@@ -54,7 +54,7 @@ struct OpenError {
 };
 
 // Works in the network namespace of the calling thread. The relay runs threads of its own.
-tl::expected<OpenedRelay, OpenError> open_relay(const RelaySettings& settings);
+tl::expected<OpenedRelay, OpenError> open_relay(const RelaySettings& given);
 
 // Takes off every interface the XDP program that a stopped border left, and so ends its calls' media. Returns the
 // names of those interfaces.

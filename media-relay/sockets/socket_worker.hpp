@@ -1,0 +1,54 @@
+#pragma once
+
+#include <sys/epoll.h>
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+#include <thread>
+#include <unordered_map>
+
+#include "media-relay/descriptor.hpp"
+#include "media-relay/sockets/socket_bridge.hpp"
+
+namespace varco::media {
+
+// One thread of the socket engine and the bridges that it serves. Thread-safe.
+class SocketWorker {
+ public:
+  static tl::expected<std::unique_ptr<SocketWorker>, std::string> start();
+  SocketWorker(Descriptor poller, Descriptor waker);
+  ~SocketWorker();
+
+  // `id` is the caller's name for the bridge, unique among those running.
+  void add(std::uint32_t id, const std::shared_ptr<SocketBridge>& bridge);
+  // Stops the bridge; its sockets may then be closed.
+  void remove(std::uint32_t id);
+
+  // In units of one plain bridge.
+  [[nodiscard]] std::size_t load() const;
+  SocketCounters& counters() { return counters_; }
+
+ private:
+  using Bridges = std::unordered_map<std::uint32_t, std::shared_ptr<SocketBridge>>;
+
+  void run();
+  std::size_t serve(std::span<const epoll_event> events);
+  bool tick(Time now);
+  void wake();
+
+  Descriptor poller_;
+  Descriptor waker_;
+  SocketCounters counters_{};
+  ReceiveBatch batch_;
+  mutable std::mutex mutex_;  // for the two maps; never held while a bridge works
+  Bridges bridges_;
+  Bridges processed_;
+  std::atomic<bool> stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace varco::media

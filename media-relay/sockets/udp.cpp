@@ -1,0 +1,133 @@
+#include "media-relay/sockets/udp.hpp"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
+#include "media-relay/flows/flow_table.hpp"
+
+namespace varco::media {
+namespace {
+
+// The kernel stamps packets by the wall clock, which may be set at any time: only the wait in the queue is taken from
+// it.
+std::uint64_t queued_ns(msghdr& header, std::chrono::nanoseconds wall_clock) {
+  using namespace std::chrono_literals;
+  const cmsghdr* control = CMSG_FIRSTHDR(&header);
+  if (control == nullptr || control->cmsg_type != SCM_TIMESTAMPNS) return 0;
+  timespec stamp{};
+  std::memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+  const auto waited = wall_clock - std::chrono::seconds(stamp.tv_sec) - std::chrono::nanoseconds(stamp.tv_nsec);
+  return waited > 0s && waited < 1s ? static_cast<std::uint64_t>(waited.count()) : 0;
+}
+
+}  // namespace
+
+tl::expected<Descriptor, int> bind_udp(Endpoint local) {
+  Descriptor socket(::socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  if (!socket) return tl::unexpected(errno);
+  const int on = 1;
+  const sockaddr_in address{
+      .sin_family = AF_INET, .sin_port = htons(local.port), .sin_addr = {htonl(local.address.bits)}};
+  if (::setsockopt(socket.get(), IPPROTO_IP, IP_FREEBIND, &on, sizeof on) < 0 ||
+      ::bind(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) < 0) {
+    return tl::unexpected(errno);
+  }
+  return socket;
+}
+
+tl::expected<SocketPair, int> bind_pair(Endpoint local) {
+  auto media = bind_udp(local);
+  if (!media) return tl::unexpected(media.error());
+  auto rtcp = bind_udp({local.address, static_cast<std::uint16_t>(local.port + 1)});
+  if (!rtcp) return tl::unexpected(rtcp.error());
+  // Without it, the time that a packet waits for our thread would read as the network's jitter.
+  const int on = 1;
+  ::setsockopt(media->get(), SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on);
+  return SocketPair{std::move(*media), std::move(*rtcp)};
+}
+
+std::vector<Endpoint> bound_udp_ports() {
+  std::vector<Endpoint> bound;
+  for (const bool is_ipv4 : {true, false}) {
+    std::ifstream table(is_ipv4 ? "/proc/thread-self/net/udp" : "/proc/thread-self/net/udp6");
+    for (std::string line; std::getline(table, line);) {
+      std::istringstream fields(line);
+      std::string row;
+      std::string address;
+      std::uint16_t port = 0;
+      fields >> row >> std::ws;
+      if (!std::getline(fields, address, ':') || !(fields >> std::hex >> port)) continue;
+      if (address.find_first_not_of('0') == std::string::npos) {
+        bound.push_back({{}, port});
+      } else if (std::uint32_t bits = 0; is_ipv4 && std::istringstream(address) >> std::hex >> bits) {
+        bound.push_back({{ntohl(bits)}, port});
+      }
+    }
+  }
+  return bound;
+}
+
+ReceiveBatch::ReceiveBatch() : slots_(batch_size) {
+  for (std::size_t index = 0; index < batch_size; ++index) prepare(index);
+}
+
+void ReceiveBatch::prepare(std::size_t index) {
+  Slot& slot = slots_[index];
+  slot.part = {slot.bytes.data(), slot.bytes.size()};
+  headers_[index].msg_hdr = {.msg_name = &slot.source,
+                             .msg_namelen = sizeof slot.source,
+                             .msg_iov = &slot.part,
+                             .msg_iovlen = 1,
+                             .msg_control = slot.control.data(),
+                             .msg_controllen = slot.control.size()};
+}
+
+std::span<Datagram> ReceiveBatch::receive(int fd) {
+  const int received = ::recvmmsg(fd, headers_.data(), batch_size, 0, nullptr);
+  const auto count = static_cast<std::size_t>(std::max(received, 0));
+  const std::chrono::nanoseconds wall_clock = std::chrono::system_clock::now().time_since_epoch();
+  const std::uint64_t now_ns = monotonic_ns();
+  for (std::size_t index = 0; index < count; ++index) {
+    msghdr& header = headers_[index].msg_hdr;
+    datagrams_[index] = {.bytes = std::span(slots_[index].bytes).first(headers_[index].msg_len),
+                         .source = slots_[index].source.sin_addr.s_addr,
+                         .truncated = (header.msg_flags & MSG_TRUNC) != 0,
+                         .arrival_ns = now_ns - queued_ns(header, wall_clock)};
+    prepare(index);
+  }
+  return std::span(datagrams_).first(count);
+}
+
+tl::expected<std::size_t, int> send_batch(int fd, Destination to,
+                                          std::span<const std::span<const std::uint8_t>> packets) {
+  sockaddr_in address{.sin_family = AF_INET, .sin_port = to.port, .sin_addr = {to.address}};
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
+  const cmsghdr option{.cmsg_len = CMSG_LEN(sizeof(int)), .cmsg_level = IPPROTO_IP, .cmsg_type = IP_TOS};
+  const int tos = to.tos;
+  std::memcpy(control.data(), &option, sizeof option);
+  std::memcpy(control.data() + CMSG_LEN(0), &tos, sizeof tos);
+
+  std::array<iovec, batch_size> parts;
+  std::array<mmsghdr, batch_size> headers;
+  const std::size_t count = std::min(packets.size(), batch_size);
+  for (std::size_t index = 0; index < count; ++index) {
+    parts[index] = {const_cast<std::uint8_t*>(packets[index].data()), packets[index].size()};
+    headers[index] = {{.msg_name = &address,
+                       .msg_namelen = sizeof address,
+                       .msg_iov = &parts[index],
+                       .msg_iovlen = 1,
+                       .msg_control = control.data(),
+                       .msg_controllen = control.size()}};
+  }
+  const int sent = ::sendmmsg(fd, headers.data(), static_cast<unsigned>(count), 0);
+  if (sent < 0) return tl::unexpected(errno);
+  return static_cast<std::size_t>(sent);
+}
+
+}  // namespace varco::media

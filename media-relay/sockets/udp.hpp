@@ -1,0 +1,76 @@
+#pragma once
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <tl/expected.hpp>
+#include <vector>
+
+#include "media-relay/descriptor.hpp"
+#include "media-relay/endpoint.hpp"
+#include "media-relay/flows/flow.h"
+
+namespace varco::media {
+
+// Not blocking, and bound even if the address is not on the host yet. The error is errno.
+tl::expected<Descriptor, int> bind_udp(Endpoint local);
+
+struct SocketPair {
+  Descriptor media;
+  Descriptor rtcp;
+};
+tl::expected<SocketPair, int> bind_pair(Endpoint local);
+
+// The UDP ports that any program has bound in this network namespace.
+std::vector<Endpoint> bound_udp_ports();
+
+inline constexpr std::size_t batch_size = 16;
+
+struct Datagram {
+  std::span<std::uint8_t> bytes;
+  __be32 source = 0;
+  bool truncated = false;
+  std::uint64_t arrival_ns = 0;  // CLOCK_MONOTONIC, as the kernel received it
+};
+
+// Buffers for one recvmmsg().
+class ReceiveBatch {
+ public:
+  ReceiveBatch();
+  ReceiveBatch(const ReceiveBatch&) = delete;
+  ReceiveBatch& operator=(const ReceiveBatch&) = delete;
+
+  // Valid until the next call.
+  std::span<Datagram> receive(int fd);
+
+ private:
+  struct Slot {
+    sockaddr_in source;
+    iovec part;
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control;
+    std::array<std::uint8_t, flow::MAX_DATAGRAM> bytes;
+  };
+
+  void prepare(std::size_t index);
+
+  std::vector<Slot> slots_;
+  std::array<mmsghdr, batch_size> headers_{};
+  std::array<Datagram, batch_size> datagrams_{};
+};
+
+// In network byte order, as the rules have it.
+struct Destination {
+  __be32 address = 0;
+  __be16 port = 0;
+  std::uint8_t tos = 0;
+};
+
+// Sends up to batch_size packets with one system call. Returns how many went, or errno if none did.
+tl::expected<std::size_t, int> send_batch(int fd, Destination to,
+                                          std::span<const std::span<const std::uint8_t>> packets);
+
+}  // namespace varco::media

@@ -1,0 +1,166 @@
+#include <sys/resource.h>
+
+#include <atomic>
+#include <set>
+#include <thread>
+
+#include "tests/media-relay/engines/border.hpp"
+
+namespace varco::media::testing {
+namespace {
+
+const Processing transcoding{.b = {.codec = Codec::g729, .payload_type = 18}};
+
+TEST_P(EveryEngine, GivesOutEveryPairOnceAndKeepsTheLastForEmergencies) {
+  settings.ports = {10001, 10042};  // 20 pairs
+  open();
+  std::set<std::uint16_t> ports;
+  while (const auto local = relay->allocate(inside, Priority::ordinary)) ports.insert(local->port);
+  EXPECT_EQ(ports.size(), 18);
+  EXPECT_EQ(relay->allocate(inside, Priority::ordinary).error(), RelayError::no_ports);
+  while (const auto local = relay->allocate(inside, Priority::emergency)) ports.insert(local->port);
+  EXPECT_EQ(ports.size(), 20);
+  EXPECT_EQ(*ports.begin(), 10002);
+  EXPECT_EQ(*ports.rbegin(), 10040);
+  EXPECT_TRUE(relay->allocate(outside, Priority::ordinary));
+  EXPECT_EQ(relay->allocate(ip("10.9.9.9"), Priority::ordinary).error(), RelayError::unknown_address);
+}
+
+TEST_P(EveryEngine, SkipsPortsThatAreSipsOrAnotherProgramsAndReusesTheRest) {
+  const UdpSocket other_program(*border, {{}, 10001});
+  settings.sip_listeners.push_back({inside, 10002});
+  settings.ports = {10000, 10005};
+  for (int call = 0; call < 5; ++call) {
+    connect();
+    EXPECT_EQ(bridge.a.local.port, 10004);
+    EXPECT_EQ(relay->statistics(bridge.a.local).packets, 0);
+    ASSERT_TRUE(carries_both_ways());
+    relay->release(bridge.a.local);
+    relay->release(bridge.b.local);
+    relay->release(bridge.b.local);
+  }
+  EXPECT_EQ(relay->totals().pairs_in_use + relay->totals().bridges + relay->totals().socket_bridges, 0);
+  EXPECT_EQ(relay->set_bridge(bridge).error(), RelayError::not_allocated);
+}
+
+TEST_P(EveryEngine, RebridgesOnePairToAnotherAsInAFailover) {
+  connect();
+  const Endpoint abandoned = bridge.b.local;
+  bridge.b.local = relay->allocate(outside, Priority::ordinary).value();
+  apply();
+  bob->send(abandoned, voice(999));
+  EXPECT_TRUE(carries_both_ways());
+  relay->release(abandoned);
+  EXPECT_TRUE(carries_both_ways());
+  EXPECT_EQ(relay->totals().bridges, 1);
+}
+
+TEST_P(EveryEngine, MovesInAndOutOfProcessingOnTheSamePortsWithItsStatistics) {
+  connect();
+  ASSERT_TRUE(carries_both_ways());
+  bridge.processing = transcoding;
+  apply();
+  EXPECT_EQ(relay->statistics(bridge.a.local).engine, Engine::sockets);
+  bob->send(bridge.b.local, voice(++sent));
+  const Received processed = alice->receive();
+  EXPECT_EQ(processed.bytes, marked(voice(sent)));
+  EXPECT_EQ(processed.source, bridge.a.local);
+  alice->send(bridge.a.local, {Marker::tick_request});
+  EXPECT_EQ(bob->receive().bytes, (Bytes{'t', 'i', 'c', 'k'}));
+
+  bridge.processing.reset();
+  apply();
+  EXPECT_TRUE(carries_both_ways());
+  EXPECT_EQ(relay->statistics(bridge.b.local).engine, GetParam());
+  EXPECT_EQ(relay->statistics(bridge.b.local).packets, 3);
+}
+
+TEST_P(EveryEngine, LosesNoPacketWhileItsBridgeChanges) {
+  bridge.a.codec_bitrate = 0;
+  connect();
+  settle();
+  for (int round = 0; round < 200; ++round) {
+    alice->send(bridge.a.local, voice(++sent));
+    bridge.b.ip_precedence = round % 8;
+    if (round % 3 == 0) bridge.processing = bridge.processing ? std::nullopt : std::optional(transcoding);
+    apply();
+    const Bytes bytes = bob->receive().bytes;
+    ASSERT_TRUE(bytes == voice(sent) || bytes == marked(voice(sent))) << round;
+  }
+}
+
+TEST_P(EveryEngine, RefusesProcessingOverItsLimitAndLeavesTheBridgeAsItWas) {
+  int made = 0;
+  settings.max_processed = 1;
+  settings.make_processor = [&made](const Bridge& wanted) {
+    ++made;
+    return wanted.processing->a.codec == Codec::t38 ? nullptr : std::make_unique<Marker>();
+  };
+  bridge.processing = transcoding;
+  connect();
+  bridge.a.sends = false;
+  apply();
+  EXPECT_EQ(made, 1);
+  Bridge first = bridge;
+  first.processing->a.codec = Codec::t38;
+  EXPECT_EQ(relay->set_bridge(first).error(), RelayError::processing_unsupported);
+  EXPECT_FALSE(relay->can_process());
+
+  bridge = {};
+  connect();
+  Bridge second = bridge;
+  second.processing = transcoding;
+  EXPECT_EQ(relay->set_bridge(second).error(), RelayError::processing_limit);
+  EXPECT_TRUE(carries_both_ways());
+  second.emergency = true;
+  EXPECT_TRUE(relay->set_bridge(second));
+  EXPECT_EQ(relay->totals().processed_bridges, 2);
+  relay->release(first.a.local);
+  relay->clear_bridge(second.b.local);
+  EXPECT_TRUE(relay->can_process());
+}
+
+TEST_P(EveryEngine, SaysSoWhenItRunsOutOfFiles) {
+  connect();
+  settle();
+  rlimit before{};
+  ::getrlimit(RLIMIT_NOFILE, &before);
+  const rlimit none{0, before.rlim_max};
+  Bridge processed = bridge;
+  processed.processing = transcoding;
+  ::setrlimit(RLIMIT_NOFILE, &none);
+  const auto result = GetParam() == Engine::sockets ? relay->allocate(inside, Priority::ordinary).map([](Endpoint) {})
+                                                    : relay->set_bridge(processed);
+  ::setrlimit(RLIMIT_NOFILE, &before);
+  EXPECT_EQ(result, tl::unexpected(RelayError::no_sockets));
+  EXPECT_EQ(relay->totals().pairs_in_use, 2);
+  EXPECT_TRUE(carries_both_ways());
+}
+
+TEST_P(EveryEngine, ServesSeveralThreadsAtOnce) {
+  settings.threads = 2;
+  connect();
+  std::atomic<int> failures = 0;
+  const auto make_calls = [&, model = bridge] {
+    for (int call = 0; call < 200; ++call) {
+      Bridge own = model;
+      own.a.local = relay->allocate(inside, Priority::ordinary).value();
+      own.b.local = relay->allocate(outside, Priority::ordinary).value();
+      if (call % 4 == 0) own.processing = transcoding;
+      if (!relay->set_bridge(own) || relay->statistics(model.a.local).dropped != 0) ++failures;
+      relay->release(own.b.local);
+      relay->release(own.a.local);
+    }
+  };
+  {
+    const std::jthread one(make_calls);
+    const std::jthread two(make_calls);
+    for (int round = 0; round < 100; ++round) ASSERT_TRUE(carries_both_ways());
+  }
+  EXPECT_EQ(failures, 0);
+  EXPECT_EQ(relay->totals().pairs_in_use, 2);
+  EXPECT_EQ(relay->totals().bridges, 1);
+}
+
+}  // namespace
+}  // namespace varco::media::testing
