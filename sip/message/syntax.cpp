@@ -24,7 +24,8 @@ constexpr CharSet token_chars("-.!%*_+`'~");
 constexpr CharSet user_chars("-_.!~*'()&=+$,;?/");
 constexpr CharSet value_chars("-_.!~*'()[]/:+$");  // allowed in both pvalue and hvalue
 
-bool is_white(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; }
+// A control character is written out as a space, so it must be read as one: else it could hide a value from a policy.
+bool is_white(char c) { return static_cast<unsigned char>(c) <= ' '; }
 
 // Where the quoted-string or <...> that opens at `at` closes; the last byte if it never does.
 std::size_t closing_of(std::string_view text, std::size_t at) {

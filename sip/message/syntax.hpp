@@ -23,7 +23,7 @@ constexpr bool starts_with_ignoring_case(std::string_view text, std::string_view
   return equals_ignoring_case(text.substr(0, prefix.size()), prefix);
 }
 
-std::string_view trim(std::string_view text);  // of spaces, tabs, CR and LF
+std::string_view trim(std::string_view text);  // of spaces and control characters
 bool is_token(std::string_view text);
 
 // Digits and nothing else, up to 2^32 - 1.

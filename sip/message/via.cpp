@@ -10,7 +10,9 @@ namespace {
 
 // "SIP / 2.0 / UDP host:port". Any version is read: RFC 4475 §3.1.2.16 wants an answer to SIP/7.0.
 bool read_protocol_and_sender(std::string_view text, Via& via) {
-  if (!is_token(take_item(text, '/')) || !is_token(take_item(text, '/'))) return false;
+  const std::string_view protocol = take_item(text, '/');
+  const std::string_view version = take_item(text, '/');
+  if (!is_token(protocol) || !is_token(version)) return false;
   text = trim(text);
   via.transport = {text.begin(), std::ranges::find_if(text, [](char c) { return c == ' ' || c == '\t'; })};
   via.sent_by = trim(text.substr(via.transport.size()));

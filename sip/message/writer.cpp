@@ -12,6 +12,11 @@ namespace {
 
 std::string_view digits_of(const fmt::format_int& number) { return {number.data(), number.size()}; }
 
+// The parser forgives a value that ends in ';', but a parameter added to it would make ";;".
+std::string_view without_last_semicolon(std::string_view value) {
+  return value.substr(0, value.size() - (value.ends_with(';') ? 1 : 0));
+}
+
 // RFC 3261 §18.2.1, RFC 3581 §4. `line` starts with the top Via and may go on with others.
 void append_top_via(std::string& out, const Via& via, std::string_view line, const Endpoint& source) {
   const bool claims_received = parameter(via.value, "received").has_value();
@@ -20,7 +25,7 @@ void append_top_via(std::string& out, const Via& via, std::string_view line, con
   if (via.rport || claims_received) {
     append_as_text(out, without_parameter(without_parameter(via.value, "rport"), "received"));
   } else {
-    append_as_text(out, via.value);
+    append_as_text(out, without_last_semicolon(via.value));
   }
   out += ";received=";
   out += to_string(source.address);
@@ -47,7 +52,7 @@ void append_response_headers(std::string& out, const Message& request, const Pat
   if (!request.from().value.empty()) append_header(out, "From", request.from().value);
   if (!request.to().value.empty()) {
     out += "To: ";
-    append_as_text(out, request.to().value);
+    append_as_text(out, without_last_semicolon(request.to().value));
     if (request.to().tag.empty() && !to_tag.empty()) {
       out += ";tag=";
       append_as_text(out, to_tag);

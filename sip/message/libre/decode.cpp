@@ -32,7 +32,7 @@ std::optional<HostPort> confirm_host_port(std::string_view text, std::string_vie
     const std::size_t close = text.find(']');
     if (close == npos || close == 1 || !std::ranges::all_of(text.substr(1, close - 1), is_ipv6_char)) return {};
     host = text.substr(0, close + 1);
-  } else if (host.data() != text.data() || !std::ranges::all_of(host = trim(host), is_name_char) || host.empty()) {
+  } else if (host.data() != text.data() || host.empty() || !std::ranges::all_of(host, is_name_char)) {
     return {};
   }
   const std::string_view rest = trim(text.substr(host.size()));
@@ -66,7 +66,7 @@ std::optional<HostPort> decode_host_port(std::string_view text) {
   pl host{};
   pl port{};
   if (uri_decode_hostport(&input, &host, &port) != 0) return {};
-  return confirm_host_port(text, to_view(host));
+  return confirm_host_port(text, trim(to_view(host)));
 }
 
 std::optional<SipUri> decode_sip_uri(std::string_view text) {
@@ -87,7 +87,7 @@ std::optional<SipUri> decode_sip_uri(std::string_view text) {
 
 std::optional<Sequence> decode_cseq(std::string_view value) {
   const auto digits = static_cast<std::size_t>(std::ranges::find_if_not(value, is_digit) - value.begin());
-  const std::string_view method = trim(value.substr(digits));
+  const std::string_view method = value.substr(std::min(value.find_first_not_of(" \t", digits), value.size()));
   // libre wraps the number at 2^32.
   if (!parse_number(value.substr(0, digits)) || !is_token(method) || method.data() == value.data() + digits) return {};
   const pl input = to_pl(value);

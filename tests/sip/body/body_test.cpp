@@ -83,6 +83,11 @@ TEST(Body, APartAddsNoSipHeaderToTheMessage) {
   EXPECT_EQ(sent.header("Content-ID"), "<a>");
 }
 
+TEST(Body, AControlCharacterHidesNoMediaType) {
+  const auto parts = parse_body(carrying(mixed, "--b\r\nContent-Type:\0application/ISUP\x1f;a\r\n\r\nx\r\n--b--"s));
+  EXPECT_TRUE(parts.value().at(0).is("application/isup"));
+}
+
 std::string nested(std::size_t depth) {
   std::string body = "\r\nx";
   for (; depth > 1; --depth) {

@@ -87,6 +87,7 @@ TEST(Parse, NamesTheFaultAndKeepsEnoughToAnswer) {
       {"CSeq: 7", "CSeq: 4294967303", 400, "Malformed CSeq"},
       {"CSeq: 7", "CSeq: -7", 400, "Malformed CSeq"},
       {"7 INVITE", "7INVITE", 400, "Malformed CSeq"},
+      {"7 INVITE", "7 \x01INVITE", 400, "Malformed CSeq"},
       {"7 INVITE", "7 invite", 400, "CSeq Names Another Method"},
       {"CSeq:", "X:y\r\nZ:", 400, "Missing CSeq"},
       {"From:", "Z:", 400, "Missing From"},

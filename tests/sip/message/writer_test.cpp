@@ -74,12 +74,18 @@ TEST(Writer, AToThatHasATagKeepsIt) {
   EXPECT_EQ(parsed(Writer::response(request, {}, 200, {}, "new").finish()).to().value, request.to().value);
 }
 
+TEST(Writer, ATagMakesNoEmptyParameter) {
+  const Message request = parsed(replaced(invite, "beta.example>", "beta.example>;"));
+  EXPECT_TRUE(parsed(Writer::response(request, {}, 200, {}, "new").finish()).to().value.ends_with(">;tag=new"));
+}
+
 TEST(Writer, TheTopViaSaysWhereTheRequestCameFrom) {
   const struct {
     std::string_view via, answered;
     std::uint16_t port;
   } cases[] = {
       {"192.0.2.1:5070;branch=1", "192.0.2.1:5070;branch=1", 5070},
+      {"a.example;", "a.example;received=192.0.2.1", 5060},
       {"a.example;branch=1", "a.example;branch=1;received=192.0.2.1", 5060},
       {"192.0.2.1;rport;branch=1, SIP/2.0/UDP b", "192.0.2.1;branch=1;received=192.0.2.1;rport=4000, SIP/2.0/UDP b",
        4000},
