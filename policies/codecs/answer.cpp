@@ -16,7 +16,7 @@ using namespace std::chrono_literals;
 // G.729 comes in frames of 10 ms.
 bool is_usable_ptime(std::chrono::milliseconds ptime) { return ptime >= 10ms && ptime <= 60ms && ptime % 10ms == 0ms; }
 
-std::chrono::milliseconds ptime_for(const Party& party, const Stream& theirs) {
+std::chrono::milliseconds ptime_for(const CodecParty& party, const Stream& theirs) {
   if (!party.is_core || !is_speech(theirs)) return interconnect_ptime;
   return is_usable_ptime(theirs.ptime) ? theirs.ptime : party.settings.ptime;
 }
@@ -31,7 +31,7 @@ std::optional<Codec> codec_for(const Stream& offer, Codec other, bool transit) {
   return other == Codec::t38 ? std::nullopt : std::optional(offer.codecs.front());
 }
 
-Stream answer_stream(const Stream& offer, const Party& offerer, Codec codec, const Terms& other) {
+Stream answer_stream(const Stream& offer, const CodecParty& offerer, Codec codec, const Terms& other) {
   const Stream& theirs = other.theirs.proposal.stream;
   const bool converted = other.codec != codec;
   if (converted && codec == Codec::t38) return gateway_answer(offer);

@@ -40,7 +40,7 @@ struct CodecSettings {
 };
 
 // Who is at the far end of a leg. Plain data.
-struct Party {
+struct CodecParty {
   CodecSettings settings;
   bool is_core = false;
 };

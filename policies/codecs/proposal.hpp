@@ -45,7 +45,7 @@ struct ReceivedSdp {
 
 // What is in force on one leg. Plain data.
 struct Terms {
-  Party party;
+  CodecParty party;
   Proposal ours;  // without lines before the first answer
   ReceivedSdp theirs;
   std::optional<Codec> codec;      // in use, or the last one if the stream is declined

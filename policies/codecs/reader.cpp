@@ -31,7 +31,8 @@ ReceivedSdp with_every_line_declined(const sdp::Description& description) {
 }
 
 // Takes the first usable line of that kind.
-bool choose_line(Proposal& proposal, const sdp::Description& description, std::string_view kind, const Party& from) {
+bool choose_line(Proposal& proposal, const sdp::Description& description, std::string_view kind,
+                 const CodecParty& from) {
   for (std::size_t index = 0; index < description.media.size(); ++index) {
     if (!sdp::same_name(description.media[index].kind, kind)) continue;
     proposal.stream = read_stream(description, description.media[index], from.is_core);
@@ -65,7 +66,8 @@ Decision<void> read_endpoint(ReceivedSdp& received, const sdp::Description& desc
   return {};
 }
 
-tl::unexpected<Refusal> nothing_usable(const sdp::Description& description, const Party& from, std::string_view what) {
+tl::unexpected<Refusal> nothing_usable(const sdp::Description& description, const CodecParty& from,
+                                       std::string_view what) {
   const auto audio = std::ranges::find_if(description.media, [](const sdp::Media& media) {
     return media.port != 0 && sdp::same_name(media.kind, "audio");
   });
@@ -99,7 +101,7 @@ Decision<ReceivedSdp> read_offer(std::string_view text, const Terms& from, sip::
   return offer;
 }
 
-Decision<ReceivedSdp> read_answer(std::string_view text, const Proposal& offer, const Party& from, sip::Ipv4 local,
+Decision<ReceivedSdp> read_answer(std::string_view text, const Proposal& offer, const CodecParty& from, sip::Ipv4 local,
                                   Findings& findings) {
   const auto description = parse_description(text, media_rules::answer);
   if (!description) return tl::unexpected(description.error());

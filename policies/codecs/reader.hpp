@@ -9,7 +9,7 @@ namespace varco::policies {
 
 // `from` is the sender's leg, and `local` our media address on it. Only an operator's SDP gives findings.
 Decision<ReceivedSdp> read_offer(std::string_view text, const Terms& from, sip::Ipv4 local, Findings& findings);
-Decision<ReceivedSdp> read_answer(std::string_view text, const Proposal& offer, const Party& from, sip::Ipv4 local,
+Decision<ReceivedSdp> read_answer(std::string_view text, const Proposal& offer, const CodecParty& from, sip::Ipv4 local,
                                   Findings& findings);
 
 }  // namespace varco::policies
