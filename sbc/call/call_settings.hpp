@@ -20,7 +20,7 @@ struct CallSettings {
   std::chrono::seconds max_duration{43200};
   std::chrono::seconds failover_after{4};  // without any response to an INVITE, while another target is left
   bool load_sharing = false;               // calls take the peer's addresses in turn
-  bool tcp_for_large_messages = true;      // RFC 3261 §18.1.1
+  bool tcp_for_large_messages = false;     // RFC 3261 §18.1.1; by agreement only (ST 769 §7.5)
 };
 
 }  // namespace varco::sbc

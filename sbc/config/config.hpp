@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -59,7 +60,12 @@ struct Peer {
   policies::AdmissionSettings admission;
 
   sip::Path path_to(const sip::Endpoint& address) const { return {transport, interface.local(transport), address}; }
-  MediaSide media_side() const { return {media, is_core, interface.media_address, interface.ip_precedence}; }
+  bool has_address(sip::Ipv4 ip) const {
+    return std::ranges::find(addresses, ip, &sip::Endpoint::address) != addresses.end();
+  }
+  MediaSide media_side(sip::Ipv4 its_address) const {
+    return {media, is_core, interface.media_address, interface.ip_precedence, its_address};
+  }
 };
 
 struct MediaConfig {

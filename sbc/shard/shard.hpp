@@ -15,6 +15,7 @@
 namespace varco::sbc {
 
 struct Config;
+struct SavedCall;
 
 inline constexpr std::size_t max_shards = 64;
 
@@ -56,10 +57,14 @@ class Shard {
 
   using CallFilter = std::function<bool(const CallSummary&)>;
   std::vector<CallSummary> active_calls(const CallFilter& wanted = {}, std::size_t limit = SIZE_MAX) const;
+  bool has_call(std::string_view call_id) const;  // one that has ended counts while it finishes its transactions
   ShardLoad load() const;
 
   // Ends every call on both legs.
   void release_calls(Instant now);
+
+  // Takes over an answered call whose caller's Call-ID is this shard's. False if it had to be released.
+  bool restore(SavedCall saved, Instant now);
 
  private:
   class Core;
