@@ -5,10 +5,23 @@
 #include <openssl/ssl.h>
 
 #include <ctime>
+#include <fstream>
 #include <system_error>
 
 namespace varco::sip {
 namespace {
+
+// OpenSSL says "no start line" of all these.
+const char* fault_in_saving(const std::filesystem::path& path) {
+  std::string start(256, ' ');
+  start.resize(static_cast<std::size_t>(std::ifstream(path, std::ios::binary).read(start.data(), 256).gcount()));
+  if (start.empty()) return "it is empty";
+  if (start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff")) return "it is in UTF-16; save it as ASCII";
+  if (start.starts_with("\x30\x81") || start.starts_with("\x30\x82")) return "it is binary: DER or PKCS #12";
+  if (start.find("-\r") != std::string::npos && start.find('\n') == std::string::npos)
+    return "its lines end in CR alone";
+  return nullptr;
+}
 
 // Turns OpenSSL's queue of errors into one that names the file.
 tl::unexpected<TlsError> file_fault(TlsError::File file, const std::filesystem::path& path, std::string_view expected) {
@@ -18,7 +31,8 @@ tl::unexpected<TlsError> file_fault(TlsError::File file, const std::filesystem::
     const std::string cause = std::system_category().message(ERR_GET_REASON(first));
     return tl::unexpected(TlsError{file, fmt::format("cannot read {}: {}", path.string(), cause)});
   }
-  const char* reason = ERR_reason_error_string(first);
+  const char* reason = fault_in_saving(path);
+  if (reason == nullptr) reason = ERR_reason_error_string(first);
   return tl::unexpected(TlsError{
       file, fmt::format("{} is not {} ({})", path.string(), expected, reason != nullptr ? reason : "OpenSSL")});
 }

@@ -1,6 +1,8 @@
 #include <fcntl.h>
 #include <openssl/ssl.h>
 
+#include <fstream>
+
 #include "sip/transport/certificate_name.hpp"
 #include "tests/sip/transport/certificates.hpp"
 #include "tests/sip/transport/loopback.hpp"
@@ -134,6 +136,8 @@ TEST(Certificate, AnUnusableFileIsNamedWithItsFault) {
   const TlsFiles good = certificates.issue("a");
   const std::filesystem::path& folder = certificates.folder();
   certificates.openssl("pkey -in a.key -out locked.key -aes256 -passout pass:1234");
+  certificates.openssl("x509 -in a.crt -out a.der -outform DER");
+  std::ofstream(folder / "wide") << "\xff\xfe-" << '\0';
   const struct {
     TlsFiles files;
     File file;
@@ -141,6 +145,8 @@ TEST(Certificate, AnUnusableFileIsNamedWithItsFault) {
   } cases[] = {
       {{folder / "absent", good.private_key, good.authorities}, File::certificate, "absent: No such file"},
       {{good.private_key, good.private_key, good.authorities}, File::certificate, "a.key is not a usable certificate"},
+      {{folder / "a.der", good.private_key, good.authorities}, File::certificate, "it is binary"},
+      {{good.certificate, good.private_key, folder / "wide"}, File::authorities, "it is in UTF-16"},
       {{good.certificate, folder / "ca.key", good.authorities}, File::private_key, "key values mismatch"},
       {{good.certificate, folder / "locked.key", good.authorities}, File::private_key, "without a pass phrase"},
       {{good.certificate, good.private_key, good.private_key}, File::authorities, "not a list of certificates"},
