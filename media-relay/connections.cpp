@@ -1,6 +1,5 @@
 // How the switchboard puts a bridge on an engine, moves it and takes it down.
 #include <algorithm>
-#include <cerrno>
 
 #include "media-relay/switchboard.hpp"
 
@@ -78,10 +77,11 @@ Result<void> Switchboard::open_sockets(const Connection& connection) {
       if (!pair.connection) discard_queued(*pair.sockets);
       continue;
     }
-    auto sockets = bind_pair(leg_of(connection.bridge, leg).local);
-    if (!sockets) {
-      return tl::unexpected(sockets.error() == EADDRINUSE ? RelayError::port_unavailable : RelayError::no_sockets);
+    if (!connection.bridge.emergency && !within_file_budget(2 * (socket_bridges_ + 1))) {
+      return tl::unexpected(RelayError::no_sockets);
     }
+    auto sockets = bind_pair(leg_of(connection.bridge, leg).local);
+    if (!sockets) return tl::unexpected(sockets.error());
     opened[leg] = std::move(*sockets);
   }
   for (std::size_t leg = 0; leg < 2; ++leg) {

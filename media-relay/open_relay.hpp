@@ -27,7 +27,7 @@ struct RelaySettings {
   std::vector<Endpoint> sip_listeners;  // for Relay::allow_sip_sources(); never given out as media ports
   std::vector<std::string> devices;     // other interfaces on which media may arrive, to attach XDP to
   PortRange ports;
-  unsigned emergency_reserve_percent = 1;  // of each address's pairs, rounded down; at least 2 pairs from 20 up
+  unsigned emergency_reserve_percent = 1;  // of each address's pairs, rounded down; at least 2 pairs of 4 or more
   unsigned threads = 1;                    // of the socket engine
   std::size_t max_processed = 200;
   ProcessorFactory make_processor;            // empty: no processed bridges

@@ -2,7 +2,8 @@
 
 #include <arpa/inet.h>
 
-#include <cerrno>
+#include <algorithm>
+#include <utility>
 
 namespace varco::media {
 
@@ -28,6 +29,9 @@ Result<Endpoint> Switchboard::allocate(Ipv4 address, Priority priority) {
     lock.lock();
   }
   if (!parts_.geometry.position_of(address)) return tl::unexpected(RelayError::unknown_address);
+  if (!parts_.xdp && priority == Priority::ordinary && !within_file_budget(pairs_.size() + 1)) {
+    return tl::unexpected(RelayError::no_sockets);
+  }
   PortPool& pool = pool_of(address);
   // A port that another program has bound goes to the back of the queue.
   constexpr std::size_t most_attempts = 256;
@@ -35,20 +39,9 @@ Result<Endpoint> Switchboard::allocate(Ipv4 address, Priority priority) {
     const auto port = pool.take(priority);
     if (!port) break;
     const Endpoint local{address, *port};
-    Pair pair;
-    if (!parts_.xdp) {
-      auto sockets = bind_pair(local);
-      if (!sockets) {
-        pool.give_back(*port);
-        if (sockets.error() == EADDRINUSE) continue;
-        return tl::unexpected(RelayError::no_sockets);
-      }
-      pair.sockets = std::move(*sockets);
-    }
-    const std::uint32_t index = *parts_.geometry.index_of(local);
-    parts_.flows.forget_statistics(index);
-    pairs_.emplace(index, std::move(pair));
-    return local;
+    const auto held = hold(local);
+    if (held) return local;
+    if (held.error() != RelayError::port_unavailable) return tl::unexpected(held.error());
   }
   return tl::unexpected(RelayError::no_ports);
 }
@@ -56,18 +49,23 @@ Result<Endpoint> Switchboard::allocate(Ipv4 address, Priority priority) {
 Result<void> Switchboard::adopt(Endpoint local) {
   const std::lock_guard lock(mutex_);
   if (!parts_.geometry.position_of(local.address)) return tl::unexpected(RelayError::unknown_address);
-  PortPool& pool = pool_of(local.address);
-  if (!pool.take_exactly(local.port)) return tl::unexpected(RelayError::port_unavailable);
+  if (!pool_of(local.address).take_exactly(local.port)) return tl::unexpected(RelayError::port_unavailable);
+  return hold(local);
+}
+
+// The pair has been taken from its pool, and goes back if this fails.
+Result<void> Switchboard::hold(Endpoint local) {
   Pair pair;
   if (!parts_.xdp) {
     auto sockets = bind_pair(local);
     if (!sockets) {
-      pool.give_back(local.port);
-      return tl::unexpected(sockets.error() == EADDRINUSE ? RelayError::port_unavailable : RelayError::no_sockets);
+      pool_of(local.address).give_back(local.port);
+      return tl::unexpected(sockets.error());
     }
     pair.sockets = std::move(*sockets);
   }
   const std::uint32_t index = *parts_.geometry.index_of(local);
+  // Only a flow that the previous process left is active here.
   if (!parts_.flows.is_active(index)) parts_.flows.forget_statistics(index);
   pairs_.emplace(index, std::move(pair));
   return {};

@@ -58,6 +58,7 @@ class Switchboard final : public Relay {
   // All of these expect the lock to be held. Those that build and take down bridges are in connections.cpp.
   [[nodiscard]] std::optional<std::uint32_t> allocated(Endpoint local) const;
   PortPool& pool_of(Ipv4 address);
+  Result<void> hold(Endpoint local);
   Result<std::shared_ptr<StreamProcessor>> processor_for(const Connection& wanted) const;
   Result<void> connect(const std::shared_ptr<Connection>& connection);
   Result<void> open_sockets(const Connection& connection);

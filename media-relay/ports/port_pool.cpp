@@ -46,7 +46,7 @@ void PortPool::give_back(std::uint16_t port) {
 
 std::size_t emergency_reserve(std::size_t pairs, unsigned percent) {
   constexpr std::size_t one_call = 2;
-  const std::size_t least = percent > 0 && pairs >= 20 ? one_call : 0;
+  const std::size_t least = percent > 0 && pairs >= 2 * one_call ? one_call : 0;
   return std::max(least, pairs * std::min(percent, 100U) / 100);
 }
 

@@ -15,12 +15,8 @@ Reach HopCache::acquire(HopKey key, const std::function<Route()>& find_route) {
   Hop& hop = entry->second;
   if (hop.users++ > 0) return hop.next.reach;
   if (is_new) {
-    // An entry beyond the capacity only counts its users; nothing is published for it.
-    if (hops_.size() > capacity_) {
-      hop.route.kind = RouteKind::special;
-      return hop.next.reach = Reach::sockets;
-    }
-    hop.route = find_route();
+    hop.over_capacity = hops_.size() > capacity_;
+    hop.route = hop.over_capacity ? Route{.kind = RouteKind::special} : find_route();
   }
   // A neighbour that once failed to answer gets the benefit of the doubt from a new call.
   if (neighbour_of(hop).state == NeighbourState::failed) set_neighbour({.key = neighbour_key(hop.route)});
@@ -37,7 +33,7 @@ void HopCache::release(HopKey key, Time now) {
   if (--entry->second.users > 0) return;
   entry->second.unused_since = now;
   // Idle hops must not crowd out those of new calls.
-  if (hops_.size() > capacity_ / 2) {
+  if (entry->second.over_capacity || hops_.size() > capacity_ / 2) {
     publish_(key, {});
     hops_.erase(entry);
   }
@@ -63,7 +59,7 @@ void HopCache::set_links(Links links, XdpDevices devices) {
 
 void HopCache::set_route(HopKey key, const Route& route) {
   const auto entry = hops_.find(key);
-  if (entry == hops_.end() || entry->second.route == route || hops_.size() > capacity_) return;
+  if (entry == hops_.end() || entry->second.route == route || entry->second.over_capacity) return;
   Hop& hop = entry->second;
   if (neighbour_key(hop.route) != neighbour_key(route)) hop.last_mac.reset();
   hop.route = route;

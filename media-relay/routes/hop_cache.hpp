@@ -55,6 +55,7 @@ class HopCache {
     std::optional<Mac> last_mac;  // serves while the kernel, having flushed the neighbour, asks for it again
     std::size_t users = 0;
     Time unused_since;
+    bool over_capacity = false;
   };
 
   [[nodiscard]] Neighbour neighbour_of(const Hop& hop) const;

@@ -1,6 +1,7 @@
 #include "media-relay/sockets/udp.hpp"
 
 #include <arpa/inet.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -41,15 +42,23 @@ tl::expected<Descriptor, int> bind_udp(Endpoint local) {
   return socket;
 }
 
-tl::expected<SocketPair, int> bind_pair(Endpoint local) {
+Result<SocketPair> bind_pair(Endpoint local) {
+  const auto failure = [](int error) {
+    return tl::unexpected(error == EADDRINUSE ? RelayError::port_unavailable : RelayError::no_sockets);
+  };
   auto media = bind_udp(local);
-  if (!media) return tl::unexpected(media.error());
+  if (!media) return failure(media.error());
   auto rtcp = bind_udp({local.address, static_cast<std::uint16_t>(local.port + 1)});
-  if (!rtcp) return tl::unexpected(rtcp.error());
+  if (!rtcp) return failure(rtcp.error());
   // Without it, the time that a packet waits for our thread would read as the network's jitter.
   const int on = 1;
   ::setsockopt(media->get(), SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on);
   return SocketPair{std::move(*media), std::move(*rtcp)};
+}
+
+bool within_file_budget(std::size_t pairs) {
+  rlimit limit{};
+  return ::getrlimit(RLIMIT_NOFILE, &limit) != 0 || 2 * pairs <= limit.rlim_cur - limit.rlim_cur / 10;
 }
 
 std::vector<Endpoint> bound_udp_ports() {

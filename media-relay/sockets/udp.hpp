@@ -13,6 +13,7 @@
 #include "media-relay/descriptor.hpp"
 #include "media-relay/endpoint.hpp"
 #include "media-relay/flows/flow.h"
+#include "media-relay/relay.hpp"
 
 namespace varco::media {
 
@@ -23,7 +24,11 @@ struct SocketPair {
   Descriptor media;
   Descriptor rtcp;
 };
-tl::expected<SocketPair, int> bind_pair(Endpoint local);
+Result<SocketPair> bind_pair(Endpoint local);
+
+// Whether ordinary calls may hold this many pairs. A tenth of the process's files stays for emergency calls and for the
+// rest of the daemon.
+bool within_file_budget(std::size_t pairs);
 
 // The UDP ports that any program has bound in this network namespace.
 std::vector<Endpoint> bound_udp_ports();

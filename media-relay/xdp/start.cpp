@@ -59,16 +59,26 @@ class Starter {
     return {};
   }
 
+  [[nodiscard]] std::optional<std::string> first_veth() const {
+    const auto devices = xdp_devices(arrivals_, links_, false);
+    const auto veth = std::ranges::find(devices, LinkKind::veth, &Link::kind);
+    return veth == devices.end() ? std::nullopt : std::optional(veth->name);
+  }
+
   tl::expected<void, std::string> attach_as_configured() {
-    return attach(settings_.engine == Engine::xdp_generic, {"configured", "as configured"});
+    const bool generic = settings_.engine == Engine::xdp_generic;
+    std::string words = "as configured";
+    if (const auto veth = first_veth(); veth && !generic) {
+      words += fmt::format("; {} is a veth, whose far end silently drops the packets unless it has GRO on", *veth);
+    }
+    return attach(generic, {"configured", words});
   }
 
   tl::expected<void, std::string> attach_best() {
-    const auto devices = xdp_devices(arrivals_, links_, false);
-    if (const auto veth = std::ranges::find(devices, LinkKind::veth, &Link::kind); veth != devices.end()) {
-      const auto words =
-          fmt::format("because {} is a veth, whose far end may not take packets in driver mode", veth->name);
-      return attach(true, {"veth", words});
+    if (const auto veth = first_veth()) {
+      return attach(
+          true,
+          {"veth", fmt::format("because {} is a veth, whose far end may not take packets in driver mode", *veth)});
     }
     // A change of mode cannot be atomic.
     if (std::ranges::any_of(previous_, &AttachedProgram::generic)) {

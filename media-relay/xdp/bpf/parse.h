@@ -11,6 +11,7 @@
 #include "media-relay/flows/flow.h"
 
 enum {
+  DONT_FRAGMENT = 0x4000,
   MORE_FRAGMENTS = 0x2000,
   FRAGMENT_OFFSET = 0x1fff,
 };

@@ -12,6 +12,8 @@ VARCO_INLINE void readdress(struct iphdr* ip, const struct hop_key* to, __u8 tos
   ip->daddr = to->to;
   ip->tos = tos;
   ip->ttl = FRESH_TTL;
+  // No socket would hear of a smaller MTU further on, so routers must be free to fragment.
+  ip->frag_off &= ~bpf_htons(DONT_FRAGMENT);
   seal_ip_header(ip);
 }
 

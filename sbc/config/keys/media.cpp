@@ -31,6 +31,16 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
                                           {"sockets", Engine::sockets}}),
            "What relays the packets", restart);
   keys.add("ports", relay.ports, port_range(), "Each call takes two pairs", restart);
+  keys.add("emergency_reserve_percent", relay.emergency_reserve_percent, integer<unsigned>(0, 50),
+           "The share of each address's ports that only emergency calls get", restart);
+  keys.add("max_transcoded", relay.max_processed, integer<std::size_t>(0, 100'000),
+           "Transcoded and fax gateway calls at once; emergency calls pass it", restart);
+  keys.add("threads", relay.threads, integer<unsigned>(1, 256),
+           "Threads of the socket engine, which also transcodes; give one to every 200 transcoded calls", restart);
+  keys.add("devices", relay.devices, list_of(text("the name of a network interface"), 0, 64),
+           "Interfaces on which media arrives, beyond those that have our addresses", restart);
+  keys.add("orphan_lifetime_s", relay.orphan_lifetime, seconds(2, 86'400),
+           "How long XDP goes on relaying when no daemon runs", restart);
 }
 
 }  // namespace

@@ -137,6 +137,21 @@ TEST_P(EveryEngine, SaysSoWhenItRunsOutOfFiles) {
   EXPECT_TRUE(carries_both_ways());
 }
 
+TEST_F(Border, KeepsFilesForEmergencyCallsInTheSocketEngine) {
+  settings.engine = Engine::sockets;
+  open();
+  rlimit before{};
+  ::getrlimit(RLIMIT_NOFILE, &before);
+  const rlimit few{600, before.rlim_max};
+  ::setrlimit(RLIMIT_NOFILE, &few);
+  Result<Endpoint> last;
+  while (last) last = relay->allocate(inside, Priority::ordinary);
+  const bool emergency = relay->allocate(inside, Priority::emergency) && relay->allocate(outside, Priority::emergency);
+  ::setrlimit(RLIMIT_NOFILE, &before);
+  EXPECT_EQ(last.error(), RelayError::no_sockets);
+  EXPECT_TRUE(emergency);
+}
+
 TEST_P(EveryEngine, ServesSeveralThreadsAtOnce) {
   settings.threads = 2;
   connect();
