@@ -14,7 +14,6 @@ namespace {
 constexpr std::size_t max_name_bytes = 128;
 constexpr std::size_t max_category_bytes = 32;
 constexpr std::size_t shortest_number = 8;  // "+39" and five digits
-constexpr std::size_t longest_number = 16;  // ITU-T E.164
 
 constexpr std::array<std::pair<std::string_view, bool Privacy::*>, 5> privacy_values{{{"id", &Privacy::id},
                                                                                       {"user", &Privacy::user},
@@ -68,8 +67,7 @@ std::string name_addr(std::string_view name, std::string_view uri) {
 
 std::optional<std::string> subscriber_number(std::string_view uri_or_number) {
   auto number = global_form(uri_or_number);
-  if (!number || number->text.size() < shortest_number || number->text.size() > longest_number) return std::nullopt;
-  if (!all_digits(std::string_view(number->text).substr(1))) return std::nullopt;
+  if (!number || number->text.size() < shortest_number) return std::nullopt;
   return std::move(number->text);
 }
 
@@ -79,7 +77,7 @@ Identity read_identity(const sip::Message& message) {
   for (const std::string_view value : message.values("P-Asserted-Identity")) {
     const auto address = sip::parse_name_addr(value);
     if (!address) continue;
-    if (identity.number.empty()) identity.number = subscriber_number(address->uri.text).value_or("");
+    if (identity.number.empty()) identity.number = global_form(address->uri.text).value_or(GlobalNumber{}).text;
     if (identity.name.empty()) identity.name = name_in(*address);
     if (identity.category.empty()) identity.category = category_in(address->uri);
   }
