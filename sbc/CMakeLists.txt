@@ -4,8 +4,9 @@ pkg_check_modules(SBC_LIBRARIES REQUIRED IMPORTED_TARGET hiredis lmdb prometheus
 
 varco_room(varco_sbc varco_policies varco_media_relay nlohmann_json::nlohmann_json spdlog::spdlog
            PkgConfig::SBC_LIBRARIES)
-set_source_files_properties(${PROJECT_BINARY_DIR}/units/sbc.cli.arguments.cpp
+set_source_files_properties(${PROJECT_BINARY_DIR}/units/sbc.cli.arguments.cpp ${PROJECT_BINARY_DIR}/units/sbc.api.cpp
                             PROPERTIES COMPILE_DEFINITIONS VARCO_VERSION="${PROJECT_VERSION}")
+include(dashboard/embed.cmake)
 
 add_executable(varco main.cpp)
 target_link_libraries(varco PRIVATE varco_sbc)

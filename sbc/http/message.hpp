@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -26,5 +27,8 @@ using Handler = std::function<Response(const Request&)>;
 
 // {"error": `message`}, the body of every refusal.
 Response failure(int status, std::string_view message);
+
+std::map<std::string, std::string> parse_query(std::string_view query);
+std::string escape(std::string_view text);  // for a path segment or a query value
 
 }  // namespace varco::sbc::http

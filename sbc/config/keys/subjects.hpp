@@ -15,6 +15,7 @@ void peer_keys(Keys& keys, Config& config);
 void routing_keys(Keys& keys, Config& config);
 void media_keys(Keys& keys, Config& config);
 void operation_keys(Keys& keys, Config& config);
+void http_keys(Keys& keys, HttpSettings& settings);
 
 // Inside one peer, whose operator, interface, addresses and transport have been read.
 void peer_tls_keys(Keys& keys, Peer& peer);

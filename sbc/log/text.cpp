@@ -1,0 +1,99 @@
+#include "sbc/log/text.hpp"
+
+#include <fmt/compile.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace varco::sbc {
+namespace {
+
+constexpr std::string_view replacement_character = "\xEF\xBF\xBD";
+
+struct Character {
+  std::optional<char32_t> code;  // none for a byte that starts no valid sequence
+  std::size_t size = 1;
+};
+
+// RFC 3629 §3.
+Character first_character(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  if (lead < 0x80) return {lead, 1};
+  const std::size_t size = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return {};
+  char32_t code = lead & (0x7FU >> size);
+  for (const char byte : text.substr(1, size - 1)) {
+    if ((byte & 0xC0) != 0x80) return {};
+    code = code << 6 | static_cast<char32_t>(byte & 0x3F);
+  }
+  const bool overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
+  if (overlong || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return {};
+  return {code, size};
+}
+
+// C0 and C1, and the characters that break a line or turn its direction.
+bool is_control(char32_t code) {
+  return code < 0x20 || (code >= 0x7F && code <= 0x9F) || (code >= 0x2028 && code <= 0x202E) ||
+         (code >= 0x2066 && code <= 0x2069);
+}
+
+bool needs_no_escape(char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; }
+
+}  // namespace
+
+void append_quoted(std::string& out, std::string_view text) {
+  out += '"';
+  while (true) {
+    const auto plain = static_cast<std::size_t>(std::ranges::find_if_not(text, needs_no_escape) - text.begin());
+    out += text.substr(0, plain);
+    text.remove_prefix(plain);
+    if (text.empty()) break;
+
+    const auto [code, size] = first_character(text);
+    if (!code) {
+      out += replacement_character;
+    } else if (is_control(*code)) {
+      out += fmt::format("\\u{:04x}", static_cast<unsigned>(*code));
+    } else {
+      if (size == 1) out += '\\';
+      out += text.substr(0, size);
+    }
+    text.remove_prefix(size);
+  }
+  out += '"';
+}
+
+std::string printable(std::string_view text) {
+  std::string out;
+  while (!text.empty()) {
+    const auto [code, size] = first_character(text);
+    out += code && !is_control(*code) ? text.substr(0, size) : replacement_character;
+    text.remove_prefix(size);
+  }
+  return out;
+}
+
+std::string shortened(std::string_view text, std::size_t limit) {
+  return text.size() <= limit ? std::string(text) : std::string(text.substr(0, limit)) + "...";
+}
+
+std::string iso_time(WallTime time) {
+  namespace chrono = std::chrono;
+  const auto midnight = chrono::floor<chrono::days>(time);
+  const chrono::year_month_day date{midnight};
+  const chrono::hh_mm_ss clock{chrono::floor<chrono::milliseconds>(time - midnight)};
+  return fmt::format(FMT_COMPILE("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:03}Z"), static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), clock.hours().count(),
+                     clock.minutes().count(), clock.seconds().count(), clock.subseconds().count());
+}
+
+std::string hex_id(CallId id) { return fmt::format("{:016x}", id.value); }
+
+std::optional<CallId> parse_hex_id(std::string_view digits) {
+  CallId id;
+  const char* end = digits.data() + digits.size();
+  if (digits.size() != 16 || std::from_chars(digits.data(), end, id.value, 16).ptr != end) return std::nullopt;
+  return id;
+}
+
+}  // namespace varco::sbc

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <cstddef>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+namespace varco::sbc {
+
+// A bounded queue with a thread that takes its items in batches, so that a busy producer seldom pays for a wake-up.
+template <typename Item>
+class BatchWorker {
+ public:
+  struct Limits {
+    std::size_t bytes = 0;
+    std::chrono::milliseconds linger{};  // from a batch's first item until it is handled
+  };
+  // Also runs once a second with an empty batch, and a last time when the worker is destroyed.
+  using Handler = std::function<void(std::vector<Item>& batch)>;
+
+  BatchWorker(Limits limits, Handler handler)
+      : limits_(limits), handler_(std::move(handler)), thread_([this](const std::stop_token& stop) { run(stop); }) {}
+
+  // False if the queue is full.
+  bool push(Item item, std::size_t bytes) {
+    std::unique_lock lock(mutex_);
+    if (queued_bytes_ + bytes > limits_.bytes) return false;
+    queued_bytes_ += bytes;
+    queue_.push_back(std::move(item));
+    const bool first = queue_.size() == 1;
+    lock.unlock();
+    if (first) wake_.notify_one();
+    return true;
+  }
+
+ private:
+  void run(const std::stop_token& stop) {
+    std::vector<Item> batch;
+    for (bool last = false; !last;) {
+      std::unique_lock lock(mutex_);
+      if (wake_.wait_for(lock, stop, std::chrono::seconds(1), [this] { return !queue_.empty(); })) {
+        wake_.wait_for(lock, stop, limits_.linger, [] { return false; });
+      }
+      last = stop.stop_requested();
+      batch.swap(queue_);
+      queued_bytes_ = 0;
+      lock.unlock();
+      handler_(batch);
+      batch.clear();
+    }
+  }
+
+  Limits limits_;
+  Handler handler_;
+  std::mutex mutex_;
+  std::condition_variable_any wake_;
+  std::vector<Item> queue_;
+  std::size_t queued_bytes_ = 0;
+  std::jthread thread_;
+};
+
+}  // namespace varco::sbc
