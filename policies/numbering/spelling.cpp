@@ -1,7 +1,6 @@
 #include "policies/numbering/spelling.hpp"
 
 #include "sip/message/syntax.hpp"
-#include "sip/message/uri.hpp"
 
 namespace varco::policies {
 namespace {
@@ -54,10 +53,14 @@ tl::expected<Spelling, std::string_view> read_spelling(std::string_view user) {
 }
 
 std::string_view number_part(std::string_view uri_or_number) {
-  if (uri_or_number.find(':') == std::string_view::npos) return uri_or_number;
-  const auto uri = sip::parse_uri(uri_or_number);
-  if (!uri || uri->scheme == sip::Scheme::urn || uri->scheme == sip::Scheme::other) return {};
-  return uri->user;
+  const std::size_t colon = uri_or_number.find(':');
+  if (colon == std::string_view::npos) return uri_or_number;
+  const std::string_view scheme = uri_or_number.substr(0, colon);
+  const std::string_view rest = uri_or_number.substr(colon + 1);
+  if (sip::equals_ignoring_case(scheme, "tel")) return rest.substr(0, rest.find('?'));
+  const bool is_sip = sip::equals_ignoring_case(scheme, "sip") || sip::equals_ignoring_case(scheme, "sips");
+  const std::size_t at = rest.find('@');
+  return is_sip && at != std::string_view::npos ? rest.substr(0, at) : std::string_view();
 }
 
 }  // namespace varco::policies

@@ -17,8 +17,10 @@ bool is_domain_of(const Operator& owner, std::string_view host) {
   return sip::equals_ignoring_case(host, owner.domain);
 }
 
-bool has_user_phone(const sip::Uri& uri) {
-  return sip::equals_ignoring_case(sip::parameter(uri.parameters, "user").value_or(""), "phone");
+bool has_user_phone(std::string_view uri) {
+  const std::string_view from_host = uri.substr(uri.find('@') + 1);
+  return sip::equals_ignoring_case(sip::parameter(from_host.substr(0, from_host.find('?')), "user").value_or(""),
+                                   "phone");
 }
 
 bool take_caller(const Analysis& call, std::string_view uri) {
@@ -28,9 +30,9 @@ bool take_caller(const Analysis& call, std::string_view uri) {
 }
 
 void check_asserted_form(const Analysis& call, std::string_view text) {
-  const auto uri = sip::parse_uri(text);
-  if (uri && uri->scheme == sip::Scheme::sip && has_user_phone(*uri) &&
-      uri->user.substr(0, uri->user.find(';')) == call.result.calling.text) {
+  const std::string_view user = number_part(text);
+  if (sip::starts_with_ignoring_case(text, "sip:") && has_user_phone(text) &&
+      user.substr(0, user.find(';')) == call.result.calling.text) {
     return;
   }
   call.slip(clause::calling_number,
@@ -66,7 +68,7 @@ Decision<std::string> read_operator_uri(const Analysis& call) {
   if (!spelling->plus) {
     return malformed(clause::bad_number, fmt::format("{} is not in global form: it has no +", excerpt(uri->user)));
   }
-  if (!has_user_phone(*uri)) call.slip(clause::uri_form, "the Request-URI lacks user=phone");
+  if (!has_user_phone(text)) call.slip(clause::uri_form, "the Request-URI lacks user=phone");
   if (spelling->lower_case && spelling->digits[0] == 'C')
     call.slip(clause::routing_number, "the C of the routing number is in lower case");
   if (spelling->escapes) call.slip(clause::number_form, "the called number has % escapes");

@@ -45,6 +45,7 @@ class Chooser {
   }
 
   bool matches_prefix(std::string_view prefix) const {
+    if (prefix.starts_with("0039")) return matches_prefix(prefix.substr(4));
     const std::string wanted = prefix.starts_with('+') ? std::string(prefix) : to_global(prefix).text;
     // The number inside a carrier's or a renter's routing number is theirs to route.
     const Form form = destination_.number.form;

@@ -59,7 +59,11 @@ class NumberDatabase {
   Snapshot snapshot() const { return Snapshot(*this); }
 
  private:
+  void reopen();
+
   std::filesystem::path state_dir_;
+  std::uint64_t file_inode_ = 0;
+  std::uint64_t lock_inode_ = 0;
   mutable std::shared_mutex mutex_;  // held exclusively only to change `store_`
   std::unique_ptr<NumberStore> store_;
 };

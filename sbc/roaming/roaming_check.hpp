@@ -3,16 +3,19 @@
 #include <chrono>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <string>
 
 #include "policies/screening/screening.hpp"
 
+struct ssl_ctx_st;
+
 namespace varco::sbc {
 
 struct RoamingSettings {
-  std::string url;    // http or https, with {number} where the caller goes; empty for no check
-  std::string token;  // sent as a bearer token
-  std::string ca_file;
+  std::string url;                    // http or https, with {number} where the caller goes; empty for no check
+  std::string token;                  // sent as a bearer token
+  std::shared_ptr<ssl_ctx_st> trust;  // for https; see `load_roaming_trust`
   std::chrono::milliseconds deadline{500};
   std::size_t max_in_flight = 64;  // for each shard
 };

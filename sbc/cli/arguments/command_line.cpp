@@ -4,6 +4,7 @@
 #include <string>
 
 #include "sbc/cli/commands.hpp"
+#include "sbc/cli/number_commands.hpp"
 
 namespace varco::sbc::cli {
 namespace {
@@ -25,6 +26,45 @@ void add_config_commands(CLI::App& app, int& status) {
   describing.callback([&status, markdown] { status = schema(markdown->count() > 0); });
 }
 
+void add_route_command(CLI::App& app, int& status) {
+  auto& command = *app.add_subcommand("route", "Explain, step by step, what a call would get");
+  auto options = std::make_shared<RouteOptions>();
+  command.callback([&status, options, file = add_config_option(command)] { status = route(*file, *options); });
+  command.add_option("--from", options->from, "The peer that sends the call")->required()->type_name("PEER");
+  command.add_option("--called", options->called, "A number or a whole URI")->required()->type_name("NUMBER");
+  command.add_option("--calling", options->calling, "A number or a whole URI")->type_name("NUMBER");
+  command.add_flag("--json", options->json, "Print one JSON object");
+}
+
+std::shared_ptr<ListFiles> add_list_options(CLI::App& command) {
+  auto lists = std::make_shared<ListFiles>();
+  command.add_option("--blocks", lists->at(0), "Who was assigned each block and short code")->type_name("CSV");
+  command.add_option("--ported", lists->at(1), "Who serves each ported number")->type_name("CSV");
+  command.add_option("--subscribers", lists->at(2), "Our lines with preselection or line rental")->type_name("CSV");
+  return lists;
+}
+
+void add_numbers_commands(CLI::App& app, int& status) {
+  auto& numbers = *app.add_subcommand("numbers", "Import, look up and export the number lists")->require_subcommand(1);
+
+  auto& importing = *numbers.add_subcommand("import", "Replace or change lists, all or nothing");
+  const auto* changes =
+      importing.add_flag("--changes")->description("Apply the rows to the lists, and keep the others");
+  importing.callback([&status, changes, file = add_config_option(importing), lists = add_list_options(importing)] {
+    status = import_numbers(*file, *lists, changes->count() > 0);
+  });
+
+  auto& looking = *numbers.add_subcommand("lookup", "Show what the lists say of numbers");
+  auto wanted = std::make_shared<std::vector<std::string>>();
+  looking.add_option("numbers", *wanted, "In national or global form")->required()->type_name("NUMBER");
+  looking.callback([&status, wanted, file = add_config_option(looking)] { status = look_up_numbers(*file, *wanted); });
+
+  auto& exporting = *numbers.add_subcommand("export", "Write lists as CSV; - is standard output");
+  exporting.callback([&status, file = add_config_option(exporting), lists = add_list_options(exporting)] {
+    status = export_numbers(*file, *lists);
+  });
+}
+
 }  // namespace
 
 int run_command_line(std::span<const char* const> arguments) {
@@ -34,6 +74,8 @@ int run_command_line(std::span<const char* const> arguments) {
   int status = exit_ok;
 
   add_config_commands(app, status);
+  add_route_command(app, status);
+  add_numbers_commands(app, status);
 
   try {
     app.parse(static_cast<int>(arguments.size()), arguments.data());

@@ -1,20 +1,14 @@
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "policies/numbering/districts.hpp"
+#include "policies/numbering/kind.hpp"
 #include "sbc/config/keys/subjects.hpp"
 
 namespace varco::sbc::config {
 namespace {
-
-Kind<policies::OpId> op_id() {
-  return convert<policies::OpId>(
-      where(digits(3, 3, "201"), "three digits from \"200\" to \"999\"",
-            [](const std::string& id) { return policies::parse_op_id(id).has_value(); }),
-      [](const std::string& id) { return *policies::parse_op_id(id); },
-      [](policies::OpId id) { return std::to_string(id.value); });
-}
 
 Kind<policies::District> district() {
   return as<policies::District>(text("a telephone district, such as \"02\"", policies::is_district));
@@ -27,38 +21,65 @@ Kind<policies::Service> service() {
   return choice(options);
 }
 
-void one_operator_keys(Keys& keys, policies::Operator& entry) {
-  keys.add("domain", entry.domain, domain_name(), "Its domain in SIP URIs", required);
-  keys.add("op_id", entry.op_id, op_id(), "Its operator id; a foreign carrier has none");
-  keys.add("routing_blocks", entry.routing_blocks, list_of(digits(6, 6, "021234")), "Its blocks for C60");
-  keys.add("mobile_code", entry.mobile_code, digits(3, 3, "361"), "Its mobile routing code");
-  keys.add("voicemail_code", entry.voicemail_code, digits(3, 3, "363"), "Its voicemail routing code");
-  keys.add("carrier_codes", entry.carrier_codes, list_of(digits(4, 5, "1055")), "Its 10XY(Z) codes");
-  keys.add("vpn_codes", entry.vpn_codes, list_of(digits(4, 6, "1494")), "Its 1482 or 149X(Y(Z)) codes");
-  keys.add("international", entry.international, flag(), "A foreign carrier");
-  if (!entry.international && !keys.given("op_id")) {
-    keys.error("op_id", "is missing", "add it, or set \"international\": true for a foreign carrier");
-  }
+Kind<std::string> called_prefix() {
+  return text("the start of a number, such as \"06\", \"+3906\", \"+44\" or \"+39C80\"", [](std::string_view prefix) {
+    if (prefix.starts_with('+')) prefix.remove_prefix(prefix.starts_with("+39C") ? 3 : 1);
+    return prefix.find_first_not_of("0123456789", prefix.starts_with('C') ? 1 : 0) == std::string_view::npos;
+  });
+}
+
+Kind<std::string> dial_up_prefix() {
+  return where(digits(3, 10, "70220"), "the start of a dial-up number, such as \"70220\"", [](std::string prefix) {
+    prefix.resize(10, '0');
+    return policies::classify(prefix) == policies::Kind::dial_up;
+  });
+}
+
+Kind<std::string> short_code() {
+  return where(digits(3, 9, "112"), "a short code of 3 to 9 digits that starts with 1, such as \"112\"",
+               [](const std::string& code) { return code.starts_with('1'); });
+}
+
+Kind<std::string> customer_care_code() {
+  return where(digits(3, 10, "187"), "a non-geographic number, such as \"187\"",
+               [](const std::string& code) { return policies::classify(code) == policies::Kind::non_geographic; });
 }
 
 void route_keys(Keys& keys, policies::RouteOverride& route) {
   keys.add("from", route.from, name_in("peers"), "The peer that the call comes from");
-  keys.add("prefix", route.prefix, text(), "The start of the called number");
+  keys.add("prefix", route.prefix, called_prefix(), "The start of the called number, or of its routing number");
   keys.add("operator", route.destination, name_in("operators"), "The destination operator");
   keys.add("service", route.service, service(), "The service");
   keys.add("to", route.to, list_of(name_in("peers"), 1), "The peers to try, in order", required);
+  if (route.prefix.starts_with("39")) {
+    keys.warn("prefix", "means the mobile numbers that start with " + route.prefix, "write + before a country code");
+  }
+}
+
+void national_plan_keys(Keys& keys, policies::NumberingSettings& numbering) {
+  keys.add("default_district", numbering.default_district, district(),
+           "For an emergency call whose caller has no district", required);
+  keys.add("non_nue_districts", numbering.non_nue_districts, list_of(district()),
+           "Districts without the single emergency number");
+  keys.add("disabled_emergency_number", numbering.disabled_emergency_number, short_code(),
+           "What `urn:service:sos.country-specific.it.disabili` stands for");
+  keys.add("c71_prefixes", numbering.c71_prefixes, list_of(dial_up_prefix()), "Dial-up numbers that take C71, not C70");
+  keys.add("c72_prefixes", numbering.c72_prefixes, list_of(dial_up_prefix()), "Dial-up numbers that take C72, not C70");
+}
+
+void check_default_route(Keys& keys, const Config& config) {
+  const auto& route = config.routing.default_route;
+  if (route.empty()) {
+    keys.warn("default_route", "is empty, so a call to an operator without a peer, or to an unlisted number, gets 404",
+              "name the peer of your transit operator");
+  }
+  if (keys.sound() && std::ranges::any_of(route, [&](std::size_t peer) { return config.peers[peer].is_core; })) {
+    keys.warn("default_route", "names our core, which would get its own calls back",
+              "name only other operators' peers");
+  }
 }
 
 }  // namespace
-
-void operator_keys(Keys& keys, Config& config) {
-  auto& plan = config.routing;
-  keys.add("self", plan.self, name_in("operators"), "Our own operator. Its peers are our core", required);
-  const auto one_operator = [&](Keys& entry, const std::string& name) {
-    one_operator_keys(entry, plan.operators.emplace_back(policies::Operator{.name = name}));
-  };
-  keys.table("operators", "Every operator that a call may be routed to", one_operator, required);
-}
 
 void routing_keys(Keys& keys, Config& config) {
   auto& plan = config.routing;
@@ -66,12 +87,10 @@ void routing_keys(Keys& keys, Config& config) {
            "Peers, in order, for a call whose destination operator is unknown or has no peer");
   keys.add("routes", plan.routes, list_of(object<policies::RouteOverride>(route_keys)),
            "Overrides; the first match wins");
-  keys.group("numbering", "Our place in the numbering plan", [&](Keys& group) {
-    group.add("default_district", plan.numbering.default_district, district(),
-              "For an emergency call whose caller has no district", required);
-    group.add("non_nue_districts", plan.numbering.non_nue_districts, list_of(district()),
-              "Districts without the single emergency number");
-  });
+  keys.group("numbering", "Our place in the numbering plan",
+             [&](Keys& group) { national_plan_keys(group, plan.numbering); });
+  screening_keys(keys, config);
+  check_default_route(keys, config);
 }
 
 void peer_numbering_keys(Keys& keys, const Peer& /*peer*/, policies::PeerNumbering& numbering) {
@@ -87,6 +106,12 @@ void peer_numbering_keys(Keys& keys, const Peer& /*peer*/, policies::PeerNumberi
            choice<PortedForm>({{"block", PortedForm::block}, {"short", PortedForm::short_form}}),
            "Whether C60 is followed by a routing block");
   keys.add("district_selection", numbering.district_selection, flag(), "Use C11 for same-district carrier selection");
+  keys.add("customer_care_codes", numbering.customer_care_codes, list_of(customer_care_code()),
+           "Codes that cross without a routing number, both ways");
+  keys.add("accept_ip_host", numbering.accept_ip_host, flag(),
+           "Its Request-URIs may have our IP address in place of a domain");
+  keys.add("services", numbering.services, list_of(service()),
+           "The services that it may send; empty for all. Emergency calls always pass");
 }
 
 }  // namespace varco::sbc::config

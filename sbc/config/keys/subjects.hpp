@@ -13,6 +13,7 @@ void operator_keys(Keys& keys, Config& config);
 void interface_keys(Keys& keys, Config& config);
 void peer_keys(Keys& keys, Config& config);
 void routing_keys(Keys& keys, Config& config);
+void screening_keys(Keys& keys, Config& config);
 void media_keys(Keys& keys, Config& config);
 void operation_keys(Keys& keys, Config& config);
 void http_keys(Keys& keys, HttpSettings& settings);

@@ -1,0 +1,221 @@
+#include "sbc/numbers/store.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <charconv>
+
+namespace varco::sbc {
+namespace {
+
+constexpr std::size_t map_size = std::size_t{16} << 30U;  // address space only
+constexpr unsigned max_readers = 512;
+constexpr mdb_mode_t file_mode = 0660;
+constexpr std::size_t key_bytes = 6;
+constexpr std::size_t value_bytes = 4;
+constexpr std::string_view start_afresh = "remove its folder and import the lists again";
+
+// Big-endian, so that LMDB's byte order is the order of the keys.
+using Record = std::array<unsigned char, key_bytes + value_bytes>;
+
+Record encode(const NumberRow& row) {
+  Record record{};
+  for (std::size_t i = 0; i < key_bytes; ++i) {
+    record[i] = static_cast<unsigned char>(row.key.bits >> (8 * (key_bytes - 1 - i)));
+  }
+  for (std::size_t i = 0; i < value_bytes; ++i) {
+    record[key_bytes + i] = static_cast<unsigned char>(row.value.bits >> (8 * (value_bytes - 1 - i)));
+  }
+  return record;
+}
+
+NumberRow decode(const unsigned char* record) {
+  NumberRow row;
+  for (std::size_t i = 0; i < key_bytes; ++i) row.key.bits = row.key.bits << 8U | record[i];
+  for (std::size_t i = 0; i < value_bytes; ++i) row.value.bits = row.value.bits << 8U | record[key_bytes + i];
+  return row;
+}
+
+MDB_val value_of(std::string_view text) { return {text.size(), const_cast<char*>(text.data())}; }
+
+void require(int code, std::string_view doing) {
+  if (code != MDB_SUCCESS) throw StoreError(fmt::format("cannot {}: {}", doing, mdb_strerror(code)));
+}
+
+}  // namespace
+
+std::filesystem::path number_folder(const std::filesystem::path& state_dir) { return state_dir / "numbers"; }
+std::filesystem::path number_file(const std::filesystem::path& state_dir) {
+  return number_folder(state_dir) / "lists.mdb";
+}
+std::filesystem::path number_lock_file(const std::filesystem::path& state_dir) {
+  return number_file(state_dir) += "-lock";
+}
+
+RowCursor::RowCursor(MDB_txn* transaction, MDB_dbi table, NumberList list) : list_(list) {
+  MDB_cursor* cursor = nullptr;
+  if (mdb_cursor_open(transaction, table, &cursor) == MDB_SUCCESS) cursor_.reset(cursor);
+}
+
+// `row` is what is sought, and then what was found. LMDB answers EINVAL for a cursor that did not open.
+int RowCursor::move(MDB_cursor_op operation, NumberRow& row) {
+  Record record = encode(row);
+  MDB_val name = value_of(name_of(list_));
+  MDB_val data{record.size(), record.data()};
+  const int code = mdb_cursor_get(cursor_.get(), &name, &data, operation);
+  if (code != MDB_SUCCESS) return code;
+  if (data.mv_size != record.size()) return MDB_CORRUPTED;
+  row = decode(static_cast<const unsigned char*>(data.mv_data));
+  return MDB_SUCCESS;
+}
+
+std::optional<RowValue> RowCursor::find(NumberKey key) {
+  NumberRow row{key};
+  if (move(MDB_GET_BOTH_RANGE, row) != MDB_SUCCESS || row.key != key) return std::nullopt;
+  return row.value;
+}
+
+std::optional<NumberRow> RowCursor::at_or_before(NumberKey key) {
+  NumberRow row{key};
+  if (move(MDB_GET_BOTH_RANGE, row) == MDB_SUCCESS) {
+    if (row.key == key || move(MDB_PREV_DUP, row) == MDB_SUCCESS) return row;
+  } else if (move(MDB_SET_KEY, row) == MDB_SUCCESS && move(MDB_LAST_DUP, row) == MDB_SUCCESS) {
+    return row;
+  }
+  return std::nullopt;
+}
+
+std::uint64_t RowCursor::count() {
+  NumberRow row;
+  const int code = move(MDB_SET_KEY, row);
+  if (code == MDB_NOTFOUND) return 0;
+  require(code, "read the rows");
+  std::size_t rows = 0;
+  require(mdb_cursor_count(cursor_.get(), &rows), "count the rows");
+  return rows;
+}
+
+void RowCursor::for_each(const std::function<void(const NumberRow&)>& visit) {
+  NumberRow row;
+  int code = move(MDB_SET_KEY, row);
+  for (; code == MDB_SUCCESS; code = move(MDB_NEXT_DUP, row)) visit(row);
+  if (code != MDB_NOTFOUND) require(code, "read the rows");
+}
+
+void RowCursor::clear() {
+  if (count() > 0) require(mdb_cursor_del(cursor_.get(), MDB_NODUPDATA), "remove the old rows");
+}
+
+void RowCursor::put(const NumberRow& row, unsigned flags) {
+  Record record = encode(row);
+  MDB_val name = value_of(name_of(list_));
+  MDB_val data{record.size(), record.data()};
+  require(mdb_cursor_put(cursor_.get(), &name, &data, flags), "write a row");
+}
+
+void RowCursor::append(const NumberRow& row) { put(row, MDB_APPENDDUP); }
+void RowCursor::insert(const NumberRow& row) { put(row, 0); }
+
+bool RowCursor::erase(NumberKey key) {
+  if (!find(key)) return false;
+  require(mdb_cursor_del(cursor_.get(), 0), "remove a row");
+  return true;
+}
+
+NumberStore::NumberStore(const std::filesystem::path& file, Access access) : file_(file), access_(access) {
+  if (access != Access::create && std::filesystem::is_empty(file)) {
+    throw StoreError(fmt::format("it is empty; {}", start_afresh));
+  }
+  MDB_env* environment = nullptr;
+  require(mdb_env_create(&environment), "start LMDB");
+  environment_.reset(environment);
+  require(mdb_env_set_maxdbs(environment, 2), "start LMDB");
+  require(mdb_env_set_mapsize(environment, map_size), "start LMDB");
+  require(mdb_env_set_maxreaders(environment, max_readers), "start LMDB");
+  const unsigned flags = MDB_NOSUBDIR | MDB_NOTLS | (access == Access::read ? MDB_RDONLY : 0U) |
+                         (access == Access::create ? MDB_NOLOCK : 0U);
+  const int code = mdb_env_open(environment, file.c_str(), flags, file_mode);
+  if (code == MDB_INVALID || code == MDB_VERSION_MISMATCH) {
+    throw StoreError(fmt::format("it is not a number database; {}", start_afresh));
+  }
+  require(code, "open it");
+  // A page past the end of the file would be a SIGBUS in the middle of a call.
+  if (const auto needed = bytes_in_use(); std::filesystem::file_size(file) < needed) {
+    throw StoreError(fmt::format("it was cut short; {}", start_afresh));
+  }
+  // A reader that was killed would keep old pages from being used again.
+  require(mdb_reader_check(environment, nullptr), "clear its dead readers");
+  open_tables();
+}
+
+void NumberStore::open_tables() {
+  const unsigned create = access_ == Access::create ? MDB_CREATE : 0U;
+  Transaction transaction = begin();
+  const int code = mdb_dbi_open(transaction.get(), "meta", create, &meta_);
+  if (code == MDB_NOTFOUND) throw StoreError(fmt::format("it is not a number database; {}", start_afresh));
+  require(code, "open its tables");
+  if (access_ == Access::create) set_meta(transaction.get(), "version", number_format_version);
+  if (const auto version = meta(transaction.get(), "version"); version != number_format_version) {
+    throw StoreError(fmt::format("it has format {}, and this Varco knows format {}; {}", version, number_format_version,
+                                 start_afresh));
+  }
+  require(mdb_dbi_open(transaction.get(), "rows", MDB_DUPSORT | MDB_DUPFIXED | create, &rows_), "open its tables");
+  require(mdb_txn_commit(transaction.release()), "open its tables");
+}
+
+MDB_txn* NumberStore::try_read() const noexcept {
+  MDB_txn* transaction = nullptr;
+  return mdb_txn_begin(environment_.get(), nullptr, MDB_RDONLY, &transaction) == MDB_SUCCESS ? transaction : nullptr;
+}
+
+NumberStore::Transaction NumberStore::begin() const {
+  MDB_txn* transaction = nullptr;
+  require(mdb_txn_begin(environment_.get(), nullptr, access_ == Access::read ? MDB_RDONLY : 0U, &transaction),
+          "begin a transaction");
+  return {transaction, mdb_txn_abort};
+}
+
+void NumberStore::commit(Transaction transaction, std::int64_t now) {
+  set_meta(transaction.get(), "generation", meta(transaction.get(), "generation") + 1);
+  set_meta(transaction.get(), "imported_at", static_cast<std::uint64_t>(now));
+  require(mdb_txn_commit(transaction.release()), "write it");
+  // LMDB does not write last pages that it freed again, and the file would pass for one that was cut short.
+  if (const auto needed = bytes_in_use(); std::filesystem::file_size(file_) < needed) {
+    std::filesystem::resize_file(file_, needed);
+  }
+}
+
+NumberCounts NumberStore::counts(MDB_txn* transaction) const {
+  return {meta(transaction, "generation"), static_cast<std::int64_t>(meta(transaction, "imported_at")),
+          rows(transaction, NumberList::blocks).count(), rows(transaction, NumberList::ported).count(),
+          rows(transaction, NumberList::subscribers).count()};
+}
+
+std::uint64_t NumberStore::bytes_in_use() const {
+  MDB_envinfo info{};
+  MDB_stat statistics{};
+  require(mdb_env_info(environment_.get(), &info), "read its size");
+  require(mdb_env_stat(environment_.get(), &statistics), "read its size");
+  return (info.me_last_pgno + 1) * statistics.ms_psize;
+}
+
+std::uint64_t NumberStore::meta(MDB_txn* transaction, std::string_view name) const {
+  MDB_val key = value_of(name);
+  MDB_val data{};
+  const int code = mdb_get(transaction, meta_, &key, &data);
+  if (code == MDB_NOTFOUND) return 0;
+  require(code, "read its version");
+  const auto* digits = static_cast<const char*>(data.mv_data);
+  std::uint64_t value = 0;
+  std::from_chars(digits, digits + data.mv_size, value);
+  return value;
+}
+
+void NumberStore::set_meta(MDB_txn* transaction, std::string_view name, std::uint64_t value) const {
+  const std::string digits = std::to_string(value);
+  MDB_val key = value_of(name);
+  MDB_val data = value_of(digits);
+  require(mdb_put(transaction, meta_, &key, &data, 0), "write its version");
+}
+
+}  // namespace varco::sbc
