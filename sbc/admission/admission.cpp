@@ -7,13 +7,12 @@
 
 namespace varco::sbc {
 
-Admission::Admission() : Admission{std::make_shared<Ledger>()} {}
+Admission::Admission() : ledger_{std::make_unique<Ledger>()} {}
 
-Admission::Admission(std::shared_ptr<Ledger> ledger) : ledger_{std::move(ledger)} {}
+Admission::~Admission() = default;
 
 policies::Decision<Ticket> Admission::admit_incoming(const Peer& from, const Attempt& attempt, Time now) {
   if (!attempt.emergency && ledger_->draining()) return tl::unexpected(policies::draining_refusal());
-  if (!attempt.emergency && shedding_) return tl::unexpected(policies::overload_refusal());
   Ticket ticket{from.name, policies::CallDirection::incoming, attempt.kbps, attempt.emergency};
   return ledger_->admit(ticket, from.admission, {}, now).map([&] { return std::move(ticket); });
 }

@@ -29,13 +29,13 @@ struct Ticket {
   bool emergency = false;
 };
 
-// One shard's door to the ledger, which all shards share.
+// Admits calls against their peers' limits. Thread-safe: all shards share one.
 class Admission {
  public:
   using Time = std::chrono::steady_clock::time_point;
 
-  Admission();  // with a ledger of its own
-  explicit Admission(std::shared_ptr<Ledger> ledger);
+  Admission();
+  ~Admission();
 
   policies::Decision<Ticket> admit_incoming(const Peer& from, const Attempt& attempt, Time now);
   policies::Decision<Ticket> admit_outgoing(const Peer& to, const Attempt& attempt, Time now);
@@ -47,14 +47,10 @@ class Admission {
   // Counts a saved call again, whatever the limits are now.
   void restore(const Ticket& ticket);
 
-  // While set, this shard refuses incoming calls for overload.
-  void set_shedding(bool shedding) { shedding_ = shedding; }
-
   Ledger& ledger() const { return *ledger_; }
 
  private:
-  std::shared_ptr<Ledger> ledger_;
-  bool shedding_ = false;
+  std::unique_ptr<Ledger> ledger_;
 };
 
 }  // namespace varco::sbc

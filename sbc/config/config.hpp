@@ -74,7 +74,7 @@ struct MediaConfig {
 };
 
 struct OverloadSettings {
-  std::chrono::milliseconds queue_delay{50};  // 0: never shed
+  std::chrono::milliseconds queue_delay{100};  // 0: never shed
 };
 
 // One immutable snapshot of the configuration. sbc/config/load.hpp makes them.

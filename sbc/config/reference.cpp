@@ -139,7 +139,11 @@ std::string json_schema() {
 
 std::string key_tables() {
   const std::string head = "| Key | Meaning | Value | Default |\n| --- | --- | --- | --- |\n";
-  std::string top = "## Top level\n\n" + head;
+  std::string top =
+      "# Configuration keys\n\n"
+      "[configuration.md](configuration.md) explains the file. A key marked ↻ changes only with a restart.\n"
+      "`scripts/update-config-reference` writes this page from `sbc/config/keys`.\n\n## Top level\n\n" +
+      head;
   std::string sections;
   std::string section;  // the path that the rows of the open table share
   for (const Row& row : all_rows()) {

@@ -5,6 +5,7 @@
 
 #include "sbc/cli/commands.hpp"
 #include "sbc/cli/number_commands.hpp"
+#include "sbc/runtime/run.hpp"
 
 namespace varco::sbc::cli {
 namespace {
@@ -18,6 +19,10 @@ std::shared_ptr<std::string> add_config_option(CLI::App& command) {
 }
 
 void add_config_commands(CLI::App& app, int& status) {
+  auto& running = *app.add_subcommand("run", "Run the border in the foreground. SIGHUP reloads; SIGTERM stops it");
+  running.callback(
+      [&status, file = add_config_option(running)] { status = run_border(*file) ? exit_ok : exit_failed; });
+
   auto& checking = *app.add_subcommand("check", "Report every error and likely mistake in a configuration");
   checking.callback([&status, file = add_config_option(checking)] { status = check(*file); });
 

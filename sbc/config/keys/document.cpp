@@ -22,7 +22,7 @@ void process_keys(Keys& keys, Config& config) {
   keys.add("threads", config.threads, integer<std::size_t>(1, max_shards), "Signalling shards",
            {.restart = true, .default_words = "the number of cores"});
   keys.group("overload", "When new calls are shed", [&](Keys& overload) {
-    overload.add("queue_delay_ms", config.overload.queue_delay, milliseconds(0, 400),
+    overload.add("queue_delay_ms", config.overload.queue_delay, milliseconds(0, 2'000),
                  "A shard whose messages keep waiting longer than this sheds new calls; 0 for never");
   });
 }

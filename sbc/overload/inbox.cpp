@@ -1,0 +1,92 @@
+#include "sbc/overload/inbox.hpp"
+
+#include <utility>
+
+namespace varco::sbc {
+namespace {
+
+constexpr std::size_t little_bytes = 128 << 10;
+constexpr std::chrono::seconds wait_memory{5};
+
+std::size_t weight(const Arrival& arrival) { return sizeof arrival + arrival.bytes.size(); }
+
+}  // namespace
+
+Arrival Inbox::Lanes::pop_first() {
+  Lane& lane = *turns.front();
+  Arrival arrival = std::move(lane.waiting.front());
+  lane.waiting.pop_front();
+  lane.bytes -= weight(arrival);
+  bytes -= weight(arrival);
+  return arrival;
+}
+
+void Inbox::Lanes::pass_turn() {
+  Lane* lane = turns.front();
+  turns.pop_front();
+  if (lane->waiting.empty()) {
+    lane->late_since.reset();
+  } else {
+    turns.push_back(lane);
+  }
+}
+
+bool Inbox::push(std::size_t source, Arrival arrival) {
+  Lanes& lanes = arrival.urgency == Urgency::urgent ? urgent_ : new_calls_;
+  Lane& lane = lanes.by_source[source];
+  if (lane.bytes >= (lanes.bytes < total_bytes ? peer_bytes : little_bytes)) return false;
+  if (lane.waiting.empty()) lanes.turns.push_back(&lane);
+  lane.bytes += weight(arrival);
+  lanes.bytes += weight(arrival);
+  lane.waiting.push_back(std::move(arrival));
+  return true;
+}
+
+Turn Inbox::take_turn(Time now, Duration target) {
+  Turn turn;
+  take_urgent(turn, now);
+  if (!new_calls_.turns.empty()) take_new_call(turn, now, target);
+  return turn;
+}
+
+void Inbox::take_urgent(Turn& turn, Time now) {
+  while (!urgent_.turns.empty() && turn.urgent.size() < turn_messages) {
+    note_wait(turn.urgent.emplace_back(urgent_.pop_first()), now);
+    urgent_.pass_turn();
+  }
+}
+
+void Inbox::take_new_call(Turn& turn, Time now, Duration target) {
+  Lane& lane = *new_calls_.turns.front();
+  for (std::size_t taken = 0; taken < turn_messages && !lane.waiting.empty(); ++taken) {
+    note_wait(lane.waiting.front(), now);
+    const bool is_call = lane.waiting.front().urgency == Urgency::new_call;
+    const bool shed = is_call && must_shed(lane, now, target);
+    (shed ? turn.shed : turn.served).push_back(new_calls_.pop_first());
+    if (is_call && !shed) break;
+  }
+  new_calls_.pass_turn();
+}
+
+bool Inbox::must_shed(Lane& lane, Time now, Duration target) {
+  if (target == Duration::zero() || now - lane.waiting.front().at <= target) {
+    lane.late_since.reset();
+    return false;
+  }
+  if (!lane.late_since) lane.late_since = now;
+  if (now >= lane.shedding_until && now - *lane.late_since < patience) return false;
+  shedding_until_ = lane.shedding_until = now + calm;
+  return true;
+}
+
+void Inbox::note_wait(const Arrival& arrival, Time now) {
+  if (now - arrival.at < longest_recent_wait(now)) return;
+  longest_wait_ = now - arrival.at;
+  longest_wait_at_ = now;
+}
+
+Inbox::Duration Inbox::longest_recent_wait(Time now) const {
+  return now - longest_wait_at_ < wait_memory ? longest_wait_ : Duration::zero();
+}
+
+}  // namespace varco::sbc

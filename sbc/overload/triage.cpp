@@ -1,0 +1,34 @@
+#include "sbc/overload/triage.hpp"
+
+#include "policies/routing/route.hpp"
+#include "sip/message/lines.hpp"
+#include "sip/message/syntax.hpp"
+
+namespace varco::sbc {
+namespace {
+
+bool is_in_dialog(std::string_view headers) {
+  sip::HeaderReader reader{headers};
+  while (const auto line = reader.next()) {
+    if (sip::to_lower(line->front()) != 't') continue;
+    const auto header = sip::split_header(*line);
+    if (sip::equals_ignoring_case(header.name, "To") || sip::equals_ignoring_case(header.name, "t")) {
+      return sip::parameter(header.value, "tag").has_value();
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+Urgency triage(std::string_view message) {
+  constexpr std::string_view invite = "INVITE ";
+  message = sip::skip_line_ends(message);
+  if (message.starts_with("CANCEL ")) return Urgency::cancel;
+  if (!message.starts_with(invite)) return Urgency::urgent;
+  const auto target = sip::trim(sip::take_line(message).substr(invite.size()));
+  if (is_in_dialog(message) || policies::is_emergency_uri(target.substr(0, target.find(' ')))) return Urgency::urgent;
+  return Urgency::new_call;
+}
+
+}  // namespace varco::sbc

@@ -1,0 +1,79 @@
+#include "sbc/runtime/signalling/dispatcher.hpp"
+
+#include <limits>
+#include <utility>
+
+#include "sbc/log/log.hpp"
+#include "sbc/overload/triage.hpp"
+#include "sip/message/lines.hpp"
+#include "sip/message/message.hpp"
+
+namespace varco::sbc {
+namespace {
+
+// The reading thread runs other shards until it has been busy for this much of a period.
+constexpr std::chrono::milliseconds lending_period{20};
+constexpr std::chrono::milliseconds lending_limit{8};
+
+constexpr std::size_t stranger = std::numeric_limits<std::size_t>::max();
+
+}  // namespace
+
+Dispatcher::Dispatcher(const Snapshots& snapshots, const Workers& workers)
+    : snapshots_{snapshots}, workers_{workers}, config_{snapshots.current()} {}
+
+void Dispatcher::on_message(const sip::Path& path, std::string_view bytes) {
+  const Instant now = instant_now();
+  if (!batch_start_) batch_start_ = now.steady;
+  const std::size_t shard = workers_.size() == 1 ? 0 : shard_of(sip::call_id_of(bytes), workers_.size());
+  Worker& worker = *workers_[shard];
+  const bool is_invite = sip::skip_line_ends(bytes).starts_with("INVITE ");
+  if (may_run_here(shard, is_invite, now.steady) && worker.try_receive(path, bytes, now)) {
+    ran_invite_ = ran_invite_ || is_invite;
+  } else {
+    enqueue(worker, path, bytes, now.steady);
+  }
+}
+
+// A second INVITE in one read may be the start of an overload, which only the inbox can measure and shed.
+bool Dispatcher::may_run_here(std::size_t shard, bool is_invite, SteadyTime now) {
+  if (now - period_start_ >= lending_period) {
+    period_start_ = now;
+    busy_ = {};
+  }
+  return !(is_invite && ran_invite_) && (shard == 0 || busy_ < lending_limit);
+}
+
+// What comes from no peer may still belong to a call with one that a reload removed. The shard knows.
+void Dispatcher::enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now) {
+  const Peer* peer = config_->peer_of(path);
+  Arrival arrival{path, std::string{bytes}, triage(bytes), now};
+  if (worker.enqueue(peer != nullptr ? peer->index : stranger, std::move(arrival))) to_wake_.push_back(&worker);
+}
+
+void Dispatcher::on_batch_end() {
+  for (Worker* worker : to_wake_) worker->wake();
+  to_wake_.clear();
+  ran_invite_ = false;
+  if (batch_start_) busy_ += std::chrono::steady_clock::now() - *std::exchange(batch_start_, std::nullopt);
+}
+
+void Dispatcher::on_failure(const sip::Path& path, const sip::PathFailure& failure) {
+  const auto peer = snapshots_.peer_of(path);
+  log::warning("transport failed", {{"peer", peer ? std::string_view{peer->name} : "unknown"},
+                                    {"transport", sip::to_string(path.transport)},
+                                    {"address", sip::to_string(path.remote)},
+                                    {"cause", failure.detail}});
+  for (const auto& worker : workers_) {
+    worker->visit([&](Shard& shard, Instant now) { shard.transport_failed(path, now); });
+  }
+}
+
+bool Dispatcher::accepts(const sip::Path& path) { return snapshots_.peer_of(path) != nullptr; }
+
+sip::TlsTrust Dispatcher::trust(const sip::Path& path) {
+  const auto peer = snapshots_.peer_of(path);
+  return peer ? peer->tls : sip::TlsTrust{};
+}
+
+}  // namespace varco::sbc

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "sbc/runtime/signalling/worker.hpp"
+#include "sbc/runtime/snapshots.hpp"
+#include "sip/transport/transports.hpp"
+
+namespace varco::sbc {
+
+using Workers = std::vector<std::unique_ptr<Worker>>;
+
+// Takes what the sockets read to the shard that owns its Call-ID, on the first shard's thread.
+//
+// While there is time to spare it runs that shard itself, straight from the read buffer: no copy and no wake-up. When
+// it is busy, or the shard is, the message goes to the shard's inbox and thread.
+class Dispatcher final : public sip::TransportUser {
+ public:
+  Dispatcher(const Snapshots& snapshots, const Workers& workers);
+
+  void reconfigure() { config_ = snapshots_.current(); }
+
+  void on_message(const sip::Path& path, std::string_view bytes) override;
+  void on_batch_end() override;
+  void on_failure(const sip::Path& path, const sip::PathFailure& failure) override;
+  bool accepts(const sip::Path& path) override;
+  sip::TlsTrust trust(const sip::Path& path) override;
+
+ private:
+  bool may_run_here(std::size_t shard, bool is_invite, SteadyTime now);
+  void enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now);
+
+  const Snapshots& snapshots_;
+  const Workers& workers_;
+  std::shared_ptr<const Config> config_;
+  std::vector<Worker*> to_wake_;
+  bool ran_invite_ = false;  // in this batch
+  std::optional<SteadyTime> batch_start_;
+  SteadyTime period_start_;
+  std::chrono::steady_clock::duration busy_{};  // in this period
+};
+
+}  // namespace varco::sbc

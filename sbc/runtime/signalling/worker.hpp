@@ -1,0 +1,68 @@
+#pragma once
+
+#include <atomic>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string_view>
+
+#include "sbc/overload/inbox.hpp"
+#include "sbc/overload/shedder.hpp"
+#include "sbc/roaming/roaming_check.hpp"
+#include "sbc/runtime/signalling/signalling.hpp"
+#include "sbc/shard/shard.hpp"
+
+namespace varco::sbc {
+
+// One shard with its inbox and its timer, both served by the thread that runs `io`. Another thread may enter the shard
+// while that one is not in it: a lock that is free costs far less than waking a thread.
+class Worker final : private RoamingCheck {
+ public:
+  Worker(boost::asio::io_context& io, const ShardIdentity& identity, std::shared_ptr<const Config> config,
+         sip::Network& network, const SharedServices& services);
+
+  // These three are for the one thread that reads the sockets.
+  // Runs the shard on that thread, unless the shard is busy or earlier messages are waiting.
+  bool try_receive(const sip::Path& path, std::string_view bytes, Instant now);
+  // True if the worker needs a `wake`, which can wait until the batch has been sorted.
+  bool enqueue(std::size_t source, Arrival arrival);
+  void wake();
+
+  void visit(const std::function<void(Shard&, Instant)>& visitor);
+  void reconfigure(std::shared_ptr<const Config> config);
+  ShardStatus status();
+  bool shedding();
+
+ private:
+  void ask(const RoamingSettings& settings, const policies::GlobalNumber& caller, Done done) override;
+
+  void work();
+  // The rest need `shard_mutex_`.
+  void deliver(const sip::Path& path, std::string_view bytes);
+  bool shed(const sip::Path& path, std::string_view invite);
+  void advance(Instant now);
+  void arm_timer();
+
+  boost::asio::io_context& io_;
+  std::unique_ptr<RoamingCheck> roaming_;
+
+  std::mutex shard_mutex_;  // taken before `inbox_mutex_`
+  std::shared_ptr<const Config> config_;
+  Instant now_;
+  Observer& observer_;
+  Shard shard_;
+  Shedder shedder_;
+  boost::asio::steady_timer timer_;
+  SteadyTime timer_due_ = SteadyTime::max();
+
+  std::mutex inbox_mutex_;
+  Inbox inbox_;
+  std::uint64_t messages_dropped_ = 0;
+  std::atomic<bool> has_work_ = false;  // from the first message in the inbox until the last has been taken
+};
+
+Instant instant_now();
+
+}  // namespace varco::sbc

@@ -1,0 +1,142 @@
+"""Limits, call gapping and overload, on several shards."""
+
+import socket
+import threading
+from collections import Counter
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import pytest
+
+from lab import connect, hang_up, wait_until
+
+OURS, THEIRS = "+390212345678", "+390612345678"
+
+
+def start(lab, changes, example="minimal"):
+    core, beta = lab.peer("core"), lab.peer("beta")
+    return core, beta, lab.start(example, {"threads": 4, **changes})
+
+
+def final_response(call):
+    return call.peer.take(lambda message: message["Call-ID"] == call.call_id and message.status >= 200, "a response")
+
+
+def test_max_calls_is_exact_across_shards(loopback):
+    core, beta, border = start(loopback, {"peers.beta.max_calls": 10})
+    calls = [core.invite() for _ in range(40)]
+    legs = [beta.expect_call() for _ in range(10)]
+    border.wait_for_metric("varco_rejections_total", 30, rule="max_calls")
+    assert sum(calls > 0 for _, calls in border.samples("varco_shard_calls")) > 1
+    for leg in legs:
+        leg.reply(486)
+    answers = Counter((response.status, response.cause) for response in map(final_response, calls))
+    assert answers == {(486, 17): 10, (503, 34): 30}
+    border.wait_for_metric("varco_admitted_calls", 0)
+    hang_up(*connect(core, beta))
+
+
+def test_each_direction_has_its_own_count_and_an_emergency_call_passes(loopback):
+    core, beta, _ = start(loopback, {"peers.beta.max_calls": 1})
+    calls = [connect(core, beta), connect(beta, core, OURS, THEIRS)]
+    assert core.invite().expect(503).cause == 34
+    assert beta.invite(OURS, THEIRS).expect(503).cause == 34
+    calls.append(connect(core, beta, "112"))
+    for call in calls:
+        hang_up(*call)
+
+
+def test_a_full_peer_is_passed_over_for_the_next_on_the_route(loopback):
+    second = loopback.peer("gamma", domain="beta.it")
+    core, beta, _ = start(loopback, {
+        "peers.beta.outgoing.max_calls": 1, "default_route": ["beta", "second"],
+        "peers.second": {"operator": "beta", "interface": "outside", "addresses": ["198.51.100.3:5060"]}})
+    for call in [connect(core, beta), connect(core, second)]:
+        hang_up(*call)
+
+
+def test_max_cps_holds_a_flood_to_the_rate(loopback):
+    loopback.sipp("beta", "callee.xml")
+    border = loopback.start("minimal", {"threads": 4, "peers.core.max_cps": 10})
+    core = loopback.sipp("core", "caller.xml", "-s", THEIRS, "-m", "200", "-r", "100")
+    outcome = core.wait()
+    records = border.records(200)
+    assert outcome.successful >= 10 and outcome.failed == border.metric("varco_rejections_total", rule="max_cps") > 0
+    starts = sorted(datetime.fromisoformat(record["started"]) for record in records if record["status"] == 200)
+    # The records' times are cut to the millisecond.
+    assert all(later - first >= timedelta(seconds=0.99) for first, later in zip(starts, starts[10:]))
+
+
+def test_bandwidth_is_counted_by_codec(loopback):
+    core, beta, _ = start(loopback, {"peers.beta.max_kbps": 150})
+    calls = [connect(core, beta, answer=(18, 101)) for _ in range(2)] + [connect(core, beta, answer=(8, 101))]
+    assert core.invite().expect(503).cause == 47
+    calls.append(connect(core, beta, "112"))
+    for call in calls:
+        hang_up(*call)
+
+
+def test_a_mass_calling_number_is_gapped_and_others_are_not(loopback):
+    core, beta, _ = start(loopback, {"peers.beta.mass_calling_gap_ms": 600000}, "national")
+    hang_up(*connect(core, beta, "894123"))
+    for _ in range(8):
+        assert core.invite("894123").expect(480).cause == 42
+    for other in ("894124", THEIRS, THEIRS):
+        hang_up(*connect(core, beta, other))
+
+
+class Flood:
+    """INVITEs to a closed decade, over TCP so that none is lost or repeated, as fast as the border reads them."""
+
+    INVITE = (b"INVITE sip:2@alfa.it SIP/2.0\r\nVia: SIP/2.0/TCP flood;branch=z9hG4bK%d\r\nMax-Forwards: 70\r\n"
+              b"From: <sip:0212345678@alfa.it>;tag=1\r\nTo: <sip:2@alfa.it>\r\nCall-ID: flood%d\r\nCSeq: 1 INVITE\r\n"
+              b"Contact: <sip:flood>\r\nContent-Length: 0\r\n\r\n")
+    MOST = 2_000_000
+
+    def __init__(self, peer):
+        self.first_refusal = b""
+        self._stream = peer.host.bind((peer.local[0], 0), socket.SOCK_STREAM)
+        self._stream.connect(peer.border)
+        self._threads = [threading.Thread(target=work) for work in (self._send, self._read)]
+
+    def __enter__(self):
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *_):
+        with self._stream:
+            with suppress(OSError):
+                self._stream.shutdown(socket.SHUT_RDWR)
+            for thread in self._threads:
+                thread.join()
+
+    def _send(self):
+        with suppress(OSError):
+            for first in range(0, self.MOST, 500):
+                self._stream.sendall(b"".join(self.INVITE % (n, n) for n in range(first, first + 500)))
+
+    def _read(self):
+        with suppress(OSError):
+            while chunk := self._stream.recv(1 << 20):
+                head, whole, _ = chunk.partition(b"SIP/2.0 503 ")[2].partition(b"\r\n\r\n")
+                self.first_refusal = self.first_refusal or (head if whole else b"")
+
+
+@pytest.mark.alone
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_flood_is_shed_and_harms_no_call_probe_emergency_or_other_peer(loopback, threads):
+    core, beta, border = start(loopback, {"threads": threads, "overload.queue_delay_ms": 20, "records.enabled": False})
+    established = connect(core, beta)
+    with Flood(core) as flood:
+        assert b"Q.850;cause=42" in wait_until(lambda: flood.first_refusal, "a call to be shed")
+        assert border.metric("varco_overloaded") == 1
+        core.options().expect(200)
+        hang_up(*established)
+        for _ in range(3):
+            hang_up(*connect(core, beta, "112"))
+            hang_up(*connect(beta, core, OURS, THEIRS))
+    border.wait_for_metric("varco_overloaded", 0)
+    assert border.metric("varco_rejections_total", peer="core", rule="overload") == \
+        border.metric("varco_shard_calls_shed_total")
+    hang_up(*connect(core, beta))
