@@ -3,10 +3,13 @@
 #include <filesystem>
 #include <memory>
 #include <span>
+#include <string>
+#include <vector>
 
 namespace varco::sbc {
 struct Config;
-}
+struct ExportOptions;
+}  // namespace varco::sbc
 
 // Each command is a plain function that gives the exit status. Only arguments/command_line.cpp knows of arguments.
 namespace varco::sbc::cli {
@@ -22,5 +25,9 @@ std::shared_ptr<const Config> load_or_report(const std::filesystem::path& file);
 
 int check(const std::filesystem::path& file);
 int schema(bool as_markdown);
+
+// Of `named_files`, or else of all that the configuration's state_dir holds.
+int export_records(const std::filesystem::path& config_file, const std::vector<std::string>& named_files,
+                   ExportOptions options);
 
 }  // namespace varco::sbc::cli

@@ -20,6 +20,7 @@ class MetricsTap {
   void call_answered(const CallSummary& call);
   void call_ended(const CallSummary& call, const MediaReport& media);
   void call_refused(const CallSummary& call, const policies::Refusal& refusal);
+  void count_attempt(const CallSummary& call, Outcome outcome);  // for one that never became active
   void failed_over(const CallSummary& call);
   void rule_broken(std::string_view peer_name, policies::Rule rule);
   void message(Observer::Direction direction, std::string_view peer_name, const CallSummary* call);
@@ -31,7 +32,6 @@ class MetricsTap {
 
   PeerSeries& peer(std::string_view name);
   void count(Sparse family, Labels labels);
-  void count_attempt(const CallSummary& call, Outcome outcome);
   void count_outcome(const CallSummary& call);
   void count_media(const CallSummary& call, const MediaReport& media);
   void follow_failover(const CallSummary& call);

@@ -35,6 +35,10 @@ void ShardObserver::call_ended(const CallSummary& call, const MediaReport& media
 void ShardObserver::call_handed_over(const CallSummary& call) { metrics_.call_became_inactive(call); }
 
 void ShardObserver::call_refused(const CallSummary& call, const policies::Refusal& refusal) {
+  if (refusal.status == 487) {  // the caller gave up while the call was being screened
+    metrics_.count_attempt(call, Outcome::cancelled);
+    return records_.submit({call, Outcome::cancelled, {}});
+  }
   Record record{call, Outcome::refused, {}};
   CallSummary& refused = record.call;
   refused.ended = call.ended.value_or(call.started);

@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "sbc/cli/arguments/operation_commands.hpp"
 #include "sbc/cli/commands.hpp"
 #include "sbc/cli/number_commands.hpp"
 #include "sbc/runtime/run.hpp"
@@ -81,6 +82,7 @@ int run_command_line(std::span<const char* const> arguments) {
   add_config_commands(app, status);
   add_route_command(app, status);
   add_numbers_commands(app, status);
+  add_operation_commands(app, status);
 
   try {
     app.parse(static_cast<int>(arguments.size()), arguments.data());
