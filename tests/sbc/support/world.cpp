@@ -41,8 +41,8 @@ Instant World::now() const { return {timers.now(), WallTime{} + timers.now().tim
 
 void World::start(std::shared_ptr<const Config> config, std::size_t shard_count) {
   shards.clear();
-  admission = Admission{};
-  const Services services{*this, relay, admission, health, journal, numbers_, *this, &journal};
+  admission.emplace();
+  const Services services{*this, relay, *admission, health, journal, numbers_, *this, &journal};
   for (std::size_t index = 0; index < shard_count; ++index) {
     const ShardIdentity identity{index, shard_count, {769, index, ++starts_, 0}};
     shards.push_back(std::make_unique<Shard>(identity, config, services, now()));
@@ -96,7 +96,7 @@ std::string World::leftovers() const {
   count(relay.pairs_in_use(), "port pairs");
   count(relay.stray_releases, "ports released twice");
   count(journal.saved.size(), "saved calls");
-  for (const auto& [peer, usage] : admission.ledger().usage(timers.now())) {
+  for (const auto& [peer, usage] : admission->ledger().usage(timers.now())) {
     count(usage.incoming.calls + usage.outgoing.calls, "admission slots of " + peer);
     count(usage.incoming.kbps + usage.outgoing.kbps, "kbit/s of " + peer);
   }

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -85,7 +86,7 @@ class World : private sip::Network, private RoamingCheck {
 
   sip::TimerQueue timers;  // for the peers
   media::FakeRelay relay;
-  Admission admission;
+  std::optional<Admission> admission;
   PeerHealth health;
   Journal journal;
   std::vector<RoamingCheck::Done> roaming_questions;
