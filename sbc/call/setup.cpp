@@ -130,11 +130,6 @@ void Setup::on_failure(const sip::Outcome& outcome) {
                                  "RFC 3261 8.1.3.1", fmt::format("{} {}", callee.peer().name, why)));
   }
   policies::Crossed crossed = call_.cross_response(callee, call_.take_apart(callee, *outcome.response), true);
-  // These are about the callee's hop. The caller could do nothing with them, and some would need that hop's headers.
-  const int status = crossed.content.status;
-  if (status < 400 || status == 401 || status == 407 || status == 420 || status == 421 || status == 422) {
-    crossed.content = policies::own_failure(party_of(call_.leg(Side::caller).peer()), 502, crossed.cause);
-  }
   refuse_caller(std::move(crossed.content));
   call_.end(ReleasedBy::callee, crossed.cause);
 }

@@ -92,10 +92,10 @@ TEST_F(CallFlow, FailureCrossesWithItsReason) {
 }
 
 TEST_F(CallFlow, FailureAboutTheOtherHopIsNotPassedOnAsItIs) {
-  for (const int status : {302, 401, 407, 420, 421}) {
+  for (const auto& [status, passed_on] : {std::pair{302, 480}, {401, 403}, {407, 403}, {420, 500}, {421, 500}}) {
     auto call = offered_call();
     call.b.reply(status);
-    EXPECT_TRUE(call.a.expect(502).header("Reason"));
+    EXPECT_TRUE(call.a.expect(passed_on).header("Reason"));
   }
 }
 

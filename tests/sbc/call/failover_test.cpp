@@ -97,12 +97,13 @@ TEST_F(CallFlow, EmergencyTakesThePortsInReserve) {
 }
 
 TEST_F(CallFlow, MassCallingIsGapped) {
-  configure({.beta = R"("triggering": true, "mass_calling_gap_ms": 1000)"});
-  core.call("894123");
+  configure({.beta = R"("mass_calling_gap_ms": 1000)"});
+  const std::string televote = "+39C82202894123";
+  core.call(televote);
   beta.expect_call();
-  core.call("894123").expect(503);
+  core.call(televote).expect(480);
   wait(1s);
-  core.call("894123");
+  core.call(televote);
   beta.expect_call();
 }
 
@@ -114,9 +115,11 @@ TEST_F(CallFlow, LoadSharingTakesTheAddressesInTurn) {
 }
 
 TEST_F(CallFlow, LargeRequestGoesByTcpWhereAgreedAndFallsBackToUdp) {
-  const Headers large{{"User-to-User", std::string(900, '4') + ";encoding=hex"}};
-  offered_call(large);
+  const Headers large{{"Alert-Info", "<urn:alert:" + std::string(900, 'x') + ">"}};
+  auto without_agreement = offered_call(large);
   EXPECT_EQ(beta.last_path.transport, sip::Transport::udp);
+  without_agreement.b.reply(486);
+  wait(1min);
 
   configure({.beta = R"("tcp_for_large_messages": true)"});
   offered_call();
@@ -169,7 +172,8 @@ TEST_F(CallFlow, SavedCallGoesOnUnderAnotherNumberOfShards) {
 
   world.start(make_config(), 5);
   ASSERT_TRUE(world.shard_for(saved.caller.dialog.call_id).restore(saved, world.now()));
-  EXPECT_EQ(bridge(), before);
+  EXPECT_EQ(bridge().a, before.a);
+  EXPECT_EQ(bridge().b, before.b);
   reinvite(call.b, call.a, call.b.sdp("18 101"), call.a.sdp("18 101"));
   hang_up(call.a, call.b);
   EXPECT_EQ(*record().ended - record().started, 20s);

@@ -58,6 +58,8 @@ class End {
 class ScriptedPeer {
  public:
   ScriptedPeer(World& world, std::string_view address, std::string domain);
+  ScriptedPeer(const ScriptedPeer&) = delete;
+  ~ScriptedPeer() { world_.detach(path.remote); }
 
   // A caller that has not sent its INVITE yet.
   End prepare_call(std::string_view called, std::string_view calling = "+390212345678");

@@ -75,6 +75,7 @@ class World : private sip::Network, private RoamingCheck {
   void start(std::shared_ptr<const Config> config, std::size_t shard_count = 3);
   void reload(const std::shared_ptr<const Config>& config);
   void attach(const sip::Endpoint& address, Receiver receiver);
+  void detach(const sip::Endpoint& address) { receivers_.erase(address); }
   void deliver(const sip::Path& path, std::string_view bytes);
   void fail_path(const sip::Path& path);
   void wait(sip::Duration duration);
