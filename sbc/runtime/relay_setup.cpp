@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "media-relay/transcoding/processors.hpp"
 #include "sbc/log/log.hpp"
 
 namespace varco::sbc {
@@ -44,6 +45,7 @@ tl::expected<media::OpenedRelay, std::string> open_configured_relay(const Config
   for (const sip::Listener& listener : listeners) {
     settings.sip_listeners.push_back({{listener.address.address.bits}, listener.address.port});
   }
+  settings.make_processor = media::make_processor;
   settings.state_dir = config.state_dir;
   settings.warn = [](const std::string& trouble) { log::warning("media relay", {{"trouble", trouble}}); };
   return media::open_relay(settings).map_error(
