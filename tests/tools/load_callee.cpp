@@ -24,7 +24,9 @@ class Callee {
       socket_.receive([this](const Received& message) { take(message); });
     }
     std::ranges::sort(delays_);
-    const auto percentile = [&](std::size_t rank) { return delays_.empty() ? 0 : delays_[delays_.size() * rank / 100]; };
+    const auto percentile = [&](std::size_t rank) {
+      return delays_.empty() ? 0 : delays_[delays_.size() * rank / 100];
+    };
     fmt::print("{{\"invites\": {}, \"median_us\": {}, \"p99_us\": {}}}\n", delays_.size(), percentile(50),
                percentile(99));
   }

@@ -235,7 +235,8 @@ class Caller {
 
   void fail(Call& call, std::string_view why) {
     constexpr std::size_t explained = 5;
-    if (++failed_ <= explained) fmt::print(stderr, "a call failed at stage {}: {}\n", static_cast<int>(call.stage), why);
+    if (++failed_ <= explained)
+      fmt::print(stderr, "a call failed at stage {}: {}\n", static_cast<int>(call.stage), why);
     end(call);
   }
 

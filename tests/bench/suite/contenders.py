@@ -1,6 +1,7 @@
 """The two borders, each on the addresses of examples/minimal.json, and what their processes use."""
 
 import re
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,8 +34,8 @@ class Contender:
 
     def cpu_seconds(self) -> float:
         """Of every thread of every process, with the kernel's work on their time."""
-        files = (file for folder in self._folders() for file in folder.glob("task/*/schedstat"))
-        return sum(int(file.read_text().split()[0]) for file in files) / 1e9
+        # The number of a process's clock, as clock_getcpuclockid(3) makes it.
+        return sum(time.clock_gettime(~int(folder.name) << 3 | 2) for folder in self._folders())
 
     def memory_bytes(self) -> int:
         """Resident memory, shared pages counted once, without BPF maps."""
