@@ -79,6 +79,20 @@ Decision<Destination> receive_routing_number(const Analysis& call, const CalledN
   return in_transit(call, called, *network);
 }
 
+// ST 769 §6.2.5: a national network may hand a call from abroad to the donor as it got it.
+bool has_foreign_caller(const Analysis& call) {
+  const std::string& caller = call.result.calling.text;
+  return !caller.empty() && !caller.starts_with("+39");
+}
+
+// ST 769 §6.2.2: a national network makes its own query for a mobile number, unless the call began abroad. A roaming
+// Italian's does too.
+bool we_query_mobile(const Analysis& call, std::string_view number) {
+  if (call.sender().international) return true;
+  const bool may_be_abroad = has_foreign_caller(call) || call.result.calling.text.starts_with("+393");
+  return may_be_abroad && call.is_us(call.numbers.holder(number));
+}
+
 bool may_come_plain(const Analysis& call, const CalledNumber& called) {
   const bool we_resolve = call.sender().international || call.peer().numbering.triggering;
   switch (called.service) {
@@ -89,6 +103,7 @@ bool may_come_plain(const Analysis& call, const CalledNumber& called) {
     case Service::non_geographic:
       return we_resolve || is_customer_care(call.peer(), called.fields.number);
     case Service::nomadic:
+      return we_resolve || has_foreign_caller(call);
     case Service::dial_up:
     case Service::donation:
       return we_resolve;
@@ -108,8 +123,7 @@ Decision<Destination> receive_plain(const Analysis& call, const CalledNumber& ca
                      fmt::format("the {} number {} needs a routing number", name_of(called.service), text));
   }
   const bool abroad = called.service == Service::international;
-  // ST 769 §6.2.2: a national network makes its own query for a mobile number.
-  const bool we_resolve = !abroad && (call.sender().international || called.service != Service::mobile);
+  const bool we_resolve = !abroad && (called.service != Service::mobile || we_query_mobile(call, called.fields.number));
   Destination destination;
   if (we_resolve) {
     destination = resolve(call, called);

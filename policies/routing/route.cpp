@@ -1,6 +1,7 @@
 #include "policies/routing/route.hpp"
 
 #include <algorithm>
+#include <bitset>
 
 #include "policies/numbering/sos.hpp"
 #include "policies/numbering/spelling.hpp"
@@ -73,19 +74,22 @@ Routing route(const RoutingPlan& plan, const NumberLookup& numbers, const RouteR
   return result;
 }
 
-bool is_emergency_uri(std::string_view request_uri) {
+bool is_emergency_uri(std::string_view request_uri, std::string_view disabled_code) {
   if (sos_service(request_uri, {})) return true;
   const auto spelling = read_spelling(number_part(request_uri));
   if (!spelling) return false;
-  const std::string_view digits = spelling->digits;
-  const auto is_emergency_number = [](std::string_view number) {
-    const auto called = parse_called(number, {});
-    return called && is_emergency(called->service);
-  };
-  if (!digits.starts_with("10") && !digits.starts_with("C1")) return is_emergency_number(digits);
-  // Behind a carrier code or a renter's id, which has 4 to 6 characters.
-  for (std::size_t wrapper = 4; wrapper <= 6 && wrapper < digits.size(); ++wrapper) {
-    if (is_emergency_number(digits.substr(wrapper))) return true;
+  // The code may stand behind carrier codes and a renter's id, of 4 to 6 characters each, and behind 0039.
+  std::bitset<longest_spelling + 8> starts{1};
+  for (std::size_t at = 0; at < spelling->digits.size(); ++at) {
+    if (!starts[at]) continue;
+    const std::string_view rest = std::string_view(spelling->digits).substr(at);
+    if (rest.starts_with("0039")) {
+      starts.set(at + 4);
+    } else if (rest != disabled_code && (rest.starts_with("10") || rest.starts_with("C1"))) {
+      starts.set(at + 4).set(at + 5).set(at + 6);
+    } else if (const auto called = parse_called(rest, {{}, disabled_code}); called && is_emergency(called->service)) {
+      return true;
+    }
   }
   return false;
 }

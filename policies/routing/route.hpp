@@ -57,6 +57,7 @@ Routing route(const RoutingPlan& plan, const NumberLookup& numbers, const RouteR
               Steps* steps = nullptr);
 
 // Whether the Request-URI asks for an emergency service, without a look at the lists: for overload control.
-bool is_emergency_uri(std::string_view request_uri);
+// `disabled_code` is `NumberingSettings::disabled_emergency_number`.
+bool is_emergency_uri(std::string_view request_uri, std::string_view disabled_code = {});
 
 }  // namespace varco::policies

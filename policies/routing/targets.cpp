@@ -46,12 +46,16 @@ class Chooser {
 
   bool matches_prefix(std::string_view prefix) const {
     if (prefix.starts_with("0039")) return matches_prefix(prefix.substr(4));
+    // "00" and "003" mean abroad, though +39 starts with what they stand for.
+    if (prefix.starts_with("00") && call_.result.called.text.starts_with("+39")) return false;
     const std::string wanted = prefix.starts_with('+') ? std::string(prefix) : to_global(prefix).text;
     // The number inside a carrier's or a renter's routing number is theirs to route.
     const Form form = destination_.number.form;
     const bool wrapped = form == Form::c12 || format_of(form).fields[0] == Field::carrier;
-    return (!wrapped && call_.result.called.text.starts_with(wanted)) ||
-           user_part(destination_.number).starts_with(wanted);
+    if (!wrapped && call_.result.called.text.starts_with(wanted)) return true;
+    // Nor do "00" and "0" mean the routing numbers +39… and +390180….
+    const bool too_short = prefix.starts_with("00") || (form == Form::zero180 && !wanted.starts_with("+390180"));
+    return !too_short && user_part(destination_.number).starts_with(wanted);
   }
 
   bool matches(const RouteOverride& entry) const {

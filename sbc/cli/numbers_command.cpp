@@ -177,6 +177,7 @@ int export_numbers(const fs::path& file, const ListFiles& lists) {
     if (!sinks.back().out) return numbers_failed(fmt::format("{} cannot be written: {}", path, std::strerror(errno)));
   }
   if (const auto exported = export_lists(config->state_dir, sinks); !exported) return numbers_failed(exported.error());
+  if (!std::cout.flush()) return numbers_failed("standard output cannot be written");
   for (ExportFile& each : files) {
     each.out.close();
     if (!each.out) return numbers_failed(fmt::format("{} cannot be written: {}", each.path, std::strerror(errno)));

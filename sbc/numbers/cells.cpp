@@ -95,7 +95,10 @@ Digits read_bare(NumberList list, std::string digits) {
     return tl::make_unexpected(
         "may be a mobile block or start with the country code; write the whole prefix after +39");
   }
-  if ((!fault.empty() || is_unlikely_service(digits)) && key_fault(list, '0' + digits).empty()) return lost_zero();
+  if ((!fault.empty() || is_unlikely_service(digits)) && key_fault(list, '0' + digits).empty()) {
+    if (!fault.empty()) return lost_zero();
+    return tl::make_unexpected(lost_zero().value() + ", or write +39 before the number of a service");
+  }
   if (!fault.empty()) return tl::make_unexpected(fmt::format("is not valid: {}", fault));
   return digits;
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "sbc/numbers/cells.hpp"
+
 namespace varco::sbc {
 namespace {
 
@@ -64,7 +66,9 @@ std::string_view csv_header(NumberList list) {
 std::string csv_line(NumberList list, const NumberRow& row) {
   const auto id = op_id_in(row.value);
   const std::string op_id = id ? std::to_string(id->value) : "";
-  const std::string number = digits_of(row.key);
+  std::string number = digits_of(row.key);
+  // Some would read as damaged without their country code: the mobile block 3933123, the service 19612.
+  if (read_number_cell(list, number) != number) number.insert(0, "+39");
   if (list == NumberList::blocks) return fmt::format("{},{}\n", number, op_id);
   if (list == NumberList::ported) return fmt::format("{},{},{}\n", number, op_id, as_ported(row.value).routing_block);
   return fmt::format("{},{},{}\n", number, as_subscriber(row.value).preselected_carrier, op_id);

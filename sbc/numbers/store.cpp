@@ -13,6 +13,8 @@ constexpr unsigned max_readers = 512;
 constexpr mdb_mode_t file_mode = 0660;
 constexpr std::size_t key_bytes = 6;
 constexpr std::size_t value_bytes = 4;
+constexpr std::uint64_t most_bytes_per_row = 48;  // in pages that are a quarter full
+constexpr std::uint64_t spare_bytes = std::uint64_t{1} << 18U;
 constexpr std::string_view start_afresh = "remove its folder and import the lists again";
 
 // Big-endian, so that LMDB's byte order is the order of the keys.
@@ -178,11 +180,14 @@ NumberStore::Transaction NumberStore::begin() const {
 void NumberStore::commit(Transaction transaction, std::int64_t now) {
   set_meta(transaction.get(), "generation", meta(transaction.get(), "generation") + 1);
   set_meta(transaction.get(), "imported_at", static_cast<std::uint64_t>(now));
+  // LMDB does not write last pages that it freed again, and the file would pass for one that was cut short. A hole at
+  // its end covers them from before the commit, since the process may be killed right after it.
+  const NumberCounts held = counts(transaction.get());
+  const std::uint64_t ample =
+      2 * bytes_in_use() + most_bytes_per_row * (held.blocks + held.ported + held.subscribers) + spare_bytes;
+  if (std::filesystem::file_size(file_) < ample) std::filesystem::resize_file(file_, ample);
   require(mdb_txn_commit(transaction.release()), "write it");
-  // LMDB does not write last pages that it freed again, and the file would pass for one that was cut short.
-  if (const auto needed = bytes_in_use(); std::filesystem::file_size(file_) < needed) {
-    std::filesystem::resize_file(file_, needed);
-  }
+  std::filesystem::resize_file(file_, bytes_in_use());
 }
 
 NumberCounts NumberStore::counts(MDB_txn* transaction) const {
