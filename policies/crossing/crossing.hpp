@@ -53,7 +53,11 @@ struct Crossed {
   std::optional<bool> suspended;
 };
 
-// In all three, `findings` gains the rules that the sender broke.
+// The calling number that a SIP-I peer's INVITE gives in its IAM alone, in global form; else empty. Routing needs it
+// before the INVITE can cross: the caller's district chooses the emergency centre.
+std::string caller_in_isup_alone(const Party& from, const sip::Message& invite);
+
+// In the next four, `findings` gains the rules that the sender broke.
 
 // The first INVITE. Call it again, with the same state, for each further target.
 Decision<CrossedInvite> cross_invite(CrossingState& state, const Parties& parties, const Received& invite,
@@ -63,6 +67,10 @@ Decision<CrossedInvite> cross_invite(CrossingState& state, const Parties& partie
 Crossed cross_request(CrossingState& state, const Parties& parties, Side from, const Received& request,
                       Findings& findings);
 
+// A re-INVITE or an UPDATE that is answered here. If its ISUP crosses, `content` is that of an INFO.
+Crossed cross_isup_alone(CrossingState& state, const Parties& parties, Side from, const Received& request,
+                         Findings& findings);
+
 // A response above 100 that is to be passed on. Call it once for each, in the order of sending. `first_invite` tells
 // the responses that set the call up from those to a later request.
 Crossed cross_response(CrossingState& state, const Parties& parties, Side from, const Received& response,
@@ -70,6 +78,8 @@ Crossed cross_response(CrossingState& state, const Parties& parties, Side from, 
 
 // Our own failure response. If it ends a call attempt (`first_invite`), a SIP-I peer gets a REL too.
 Content own_failure(const Party& to, int status, Cause cause, bool first_invite = true);
+// The same, and Reason's text names the fault of a malformed ISUP body.
+Content own_failure(const Party& to, const Refusal& why, bool first_invite);
 Content own_bye(const Party& to, Cause cause);
 Content own_cancel(const Party& to, Cause cause);
 // Our own 200 to a BYE, where there is no call left to give to `cross_request`.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 namespace varco::policies {
@@ -15,6 +16,7 @@ struct CrossingState {
   bool answered = false;
   bool caller_holds = false;
   bool callee_holds = false;
+  std::optional<bool> offered_hold;  // what the open offer asks for; it holds once that is accepted
 };
 
 }  // namespace varco::policies

@@ -5,6 +5,7 @@
 
 #include "policies/crossing/crossing.hpp"
 #include "policies/crossing/passage.hpp"
+#include "policies/interworking/isup_numbers.hpp"
 #include "policies/interworking/setup.hpp"
 #include "policies/numbering/global_form.hpp"
 #include "sip/isup/parameters.hpp"
@@ -28,14 +29,14 @@ std::string dialled_in(std::string_view request_uri) {
 std::optional<Refusal> check_isup(Passage& passage) {
   IsupBody& body = passage.body;
   if (passage.from.speaks_isup() && body.part == nullptr) {
-    passage.findings.push_back({Rule{"ST 769 §5"}, "an INVITE from a SIP-I peer has no ISUP body"});
+    passage.findings.push_back({Rule{"ST 769 5"}, "an INVITE from a SIP-I peer has no ISUP body"});
   }
   // ST 763 §3.1.2: a message that we do not know is no reason to refuse a call.
   if (body.message && body.message->is_known() && !body.is(isup::Type::iam)) {
     body.fault = "the message is not an IAM";
   }
   if (!body.fault.empty() && !body.part->is_optional() && !passage.state.emergency) {
-    return Refusal{400, Cause{95}, malformed_isup_rule, "malformed ISUP body: " + body.fault};
+    return Refusal{400, malformed_isup_cause, malformed_isup_rule, "malformed ISUP body: " + body.fault};
   }
   passage.drop_isup_unless(body.is(isup::Type::iam));
   return std::nullopt;
@@ -45,7 +46,7 @@ std::optional<Refusal> check_isup(Passage& passage) {
 std::optional<Refusal> check_other_parts(Passage& passage) {
   const sip::Part* refused = passage.pass_other_parts();
   if (refused == nullptr) return std::nullopt;
-  const Rule rule{"RFC 5621 §8"};
+  const Rule rule{"RFC 5621 8"};
   const std::string reason =
       fmt::format("a body of type {} is not among this peer's body_types", refused->media_type());
   const bool insists = sip::parameter(refused->header("Content-Disposition").value_or(""), "handling").has_value();
@@ -62,7 +63,7 @@ void read_invite(Passage& passage, const Routed& routed, const Setup& setup) {
   if (invite.header("Diversion")) {
     if (diverted_to(signals.history) == nullptr) signals.history = history_of(read_diversions(invite), setup.target);
     if (!passage.from.is_core && !passage.from.international) {
-      passage.findings.push_back({Rule{"ST 769 §7.3.1"}, "forwarding is told by Diversion, not by History-Info"});
+      passage.findings.push_back({Rule{"ST 769 7.3.1"}, "forwarding is told by Diversion, not by History-Info"});
     }
   }
   if (passage.body.message) {
@@ -91,6 +92,17 @@ CrossedInvite finish_invite(Passage& passage, std::string_view called) {
 }
 
 }  // namespace
+
+std::string caller_in_isup_alone(const Party& from, const sip::Message& invite) {
+  if (!from.speaks_isup() || !read_identity(invite).number.empty()) return {};
+  const std::vector<sip::Part> parts = sip::readable_parts(invite);
+  Findings noted_later;
+  const IsupBody body = read_isup(from, {invite, parts}, noted_later);
+  const auto calling =
+      body.is(isup::Type::iam) ? isup::find_number(*body.message, isup::Code::calling_number) : std::nullopt;
+  const bool complete = calling && !calling->flag;
+  return complete ? subscriber_number(global_of(*calling)).value_or("") : "";
+}
 
 Decision<CrossedInvite> cross_invite(CrossingState& state, const Parties& parties, const Received& invite,
                                      const Routed& routed, Findings& findings) {

@@ -7,6 +7,7 @@
 #include "policies/headers/allow_lists.hpp"
 #include "policies/headers/header_rules.hpp"
 #include "policies/interworking/mid_call.hpp"
+#include "sip/message/syntax.hpp"
 
 namespace varco::policies {
 namespace {
@@ -41,6 +42,15 @@ Content own_failure(const Party& to, int status, Cause cause, bool first_invite)
   // After 422 the caller goes on with the same call; after its CANCEL it has released the call itself.
   const bool releases = status != 422 && status != 487;
   return own_message(to, {"INVITE", true}, status_for_peer(*to.settings, status, cause), cause, releases);
+}
+
+Content own_failure(const Party& to, const Refusal& why, bool first_invite) {
+  Content content = own_failure(to, why.status, why.cause, first_invite);
+  // Any other reason may name our peers, or quote the other side.
+  if (why.rule != malformed_isup_rule || why.cause != malformed_isup_cause) return content;
+  const auto reason = std::ranges::find(content.headers, reason_header(why.cause));
+  if (reason != content.headers.end()) reason->value += ";text=" + sip::quote(why.reason);
+  return content;
 }
 
 Content own_bye(const Party& to, Cause cause) {

@@ -31,8 +31,8 @@ void Passage::drop_isup_unless(bool fitting) {
   if (!body.fault.empty()) {
     findings.push_back({malformed_isup_rule, "a malformed ISUP body was dropped: " + body.fault});
   } else if (body.message && body.message->is_known()) {
-    findings.push_back({Rule{"ITU-T Q.1912.5 §5.4"}, std::string(isup::layout_of(body.message->type())->name) +
-                                                         " does not belong in this SIP message and was dropped"});
+    findings.push_back({Rule{"ITU-T Q.1912.5 5.4"}, std::string(isup::layout_of(body.message->type())->name) +
+                                                        " does not belong in this SIP message and was dropped"});
   }
   body = {};
 }
@@ -96,14 +96,19 @@ Content Passage::finish() {
   signals.identity.name = hider.hide(signals.identity.name);
   write_signals(signals, own_domain, trusted(), content.headers);
   pass_headers();
+  return finish_as({received.message.method_name(), received.message.is_response()});
+}
+
+Content Passage::finish_as_info() { return finish_as({"INFO"}); }
+
+Content Passage::finish_as(MessageKind kind) {
   for (sip::Part& part : content.parts) {
     // A Content-ID changes in the same way as the cid: URI that points to it.
     for (sip::Header& header : part.headers) {
       if (!sip::equals_ignoring_case(header.name, "Content-Type")) header.value = hider.hide(header.value);
     }
   }
-  apply_header_rules(to.settings->header_rules, {received.message.method_name(), received.message.is_response()},
-                     content.headers);
+  apply_header_rules(to.settings->header_rules, kind, content.headers);
   return std::move(content);
 }
 
@@ -114,9 +119,23 @@ void Passage::pass_headers() {
     if (sip::equals_ignoring_case(name, "Retry-After") && content.status == 503) continue;
     if (sip::equals_ignoring_case(name, "Alert-Info")) {
       pass_alert_info(value);
+    } else if (state.emergency &&
+               (sip::equals_ignoring_case(name, "Geolocation") || sip::equals_ignoring_case(name, "Call-Info"))) {
+      pass_references(name, value);
     } else {
       content.headers.push_back({std::string(name), hider.hide(value)});
     }
+  }
+}
+
+// The emergency centre fetches the location or the data (RFC 6442, RFC 7852), so the server keeps its name.
+void Passage::pass_references(std::string_view name, std::string_view list) {
+  for (const std::string_view value : sip::split_values(list)) {
+    const bool locates =
+        sip::equals_ignoring_case(name, "Geolocation") ||
+        sip::starts_with_ignoring_case(sip::parameter(value, "purpose").value_or(""), "EmergencyCallData.");
+    const bool kept = locates && !sip::starts_with_ignoring_case(value, "<cid:") && !holds_ip_address(value);
+    content.headers.push_back({std::string(name), kept ? std::string(value) : hider.hide(value)});
   }
 }
 

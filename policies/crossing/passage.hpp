@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "policies/crossing/crossing.hpp"
+#include "policies/headers/header_rules.hpp"
 #include "policies/headers/host_hiding.hpp"
 #include "policies/headers/signals.hpp"
 #include "policies/interworking/isup_body.hpp"
@@ -31,9 +32,11 @@ class Passage {
 
   // Writes the signals, the allow-listed headers and the peer's rules. The passage is spent.
   Content finish();
+  // The same for parts that go on in an INFO of our own, without the headers that they came with.
+  Content finish_as_info();
 
   const sip::Part* sdp() const { return sip::find_part(received.parts, "application/sdp"); }
-  bool trusted() const { return state.emergency || to.is_trusted(); }
+  bool trusted() const { return (state.emergency && side == Side::caller) || to.is_trusted(); }
   IsupNumbers form() const { return to.settings->isup_numbers; }
 
   CrossingState& state;
@@ -49,7 +52,9 @@ class Passage {
   Content content;
 
  private:
+  Content finish_as(MessageKind kind);
   void pass_headers();
+  void pass_references(std::string_view name, std::string_view list);
   void pass_alert_info(std::string_view list);
 };
 

@@ -25,17 +25,18 @@ void cross_release(Crossed& crossed, Passage& passage) {
 // Hold is in the SDP. A SIP-I peer is told in a CPG as well, by us if the other side could not.
 void cross_renegotiation(Passage& passage) {
   passage.drop_isup_unless(true);
-  const bool passed = passage.pass_isup();
+  passage.pass_isup();
   passage.pass_other_parts();
   const sip::Part* offer = passage.sdp();
-  if (offer == nullptr || passage.from.speaks_isup() == passage.to.speaks_isup()) return;
   CrossingState& state = passage.state;
+  state.offered_hold.reset();
+  if (offer == nullptr || passage.from.speaks_isup() == passage.to.speaks_isup()) return;
   const bool by_caller = passage.side == Side::caller;
-  bool& holding = by_caller ? state.caller_holds : state.callee_holds;
+  const bool holding = by_caller ? state.caller_holds : state.callee_holds;
   const bool holds = offer_holds(offer->content, by_caller ? state.callee_holds : state.caller_holds).value_or(holding);
-  const bool changed = std::exchange(holding, holds) != holds;
-  if (changed && !passed && state.answered && passage.to.speaks_isup())
-    passage.add_isup(build_hold_notice(holds), false);
+  if (holds == holding || !state.answered) return;
+  state.offered_hold = holds;
+  if (passage.to.speaks_isup()) passage.add_isup(build_hold_notice(holds), false);
 }
 
 // INFO and the methods that peers add: such a request is its body, so it stops here when nothing of that crosses.
@@ -45,8 +46,8 @@ void cross_information(Crossed& crossed, Passage& passage) {
   passage.act_on_isup(crossed);
   passage.pass_isup();
   if (const sip::Part* refused = passage.pass_other_parts(); refused != nullptr && !had_isup) {
-    passage.findings.push_back({Rule{"RFC 5621 §8"}, "a body of type " + std::string(refused->media_type()) +
-                                                         " is not among this peer's body_types"});
+    passage.findings.push_back({Rule{"RFC 5621 8"}, "a body of type " + std::string(refused->media_type()) +
+                                                        " is not among this peer's body_types"});
     stop_here(crossed, passage, 415);
   } else if (passage.content.parts.empty() && !passage.received.parts.empty()) {
     stop_here(crossed, passage, 200);
@@ -54,6 +55,17 @@ void cross_information(Crossed& crossed, Passage& passage) {
 }
 
 }  // namespace
+
+Crossed cross_isup_alone(CrossingState& state, const Parties& parties, Side from, const Received& request,
+                         Findings& findings) {
+  Crossed crossed;
+  Passage passage(state, parties, from, request, findings);
+  passage.drop_isup_unless(true);
+  passage.act_on_isup(crossed);
+  crossed.forward = passage.pass_isup();
+  if (crossed.forward) crossed.content = passage.finish_as_info();
+  return crossed;
+}
 
 Crossed cross_request(CrossingState& state, const Parties& parties, Side from, const Received& request,
                       Findings& findings) {

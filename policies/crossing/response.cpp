@@ -51,7 +51,17 @@ void cross_progress(Crossed& crossed, Passage& passage) {
   passage.add_isup(std::move(out), fits);
 }
 
+// A refused offer changes nothing, so that its second try, after glare, is notified like the first.
+void accept_hold(Passage& passage) {
+  const sip::Method method = passage.received.message.method();
+  if (passage.content.status < 200 || (method != sip::Method::invite && method != sip::Method::update)) return;
+  CrossingState& state = passage.state;
+  bool& holding = passage.side == Side::callee ? state.caller_holds : state.callee_holds;
+  holding = std::exchange(state.offered_hold, std::nullopt).value_or(holding);
+}
+
 void cross_success(Passage& passage) {
+  accept_hold(passage);
   const bool ends_call = passage.received.message.method() == sip::Method::bye && passage.content.status >= 200;
   passage.drop_isup_unless(!ends_call || passage.body.is(isup::Type::rlc));
   if (!passage.pass_isup() && ends_call && passage.to.speaks_isup())

@@ -74,13 +74,6 @@ bool stands_as_host(std::string_view before, std::string_view after) {
   return end == std::string_view::npos || after[end] != '@';
 }
 
-bool holds_ipv4(std::string_view word) {
-  for (; !word.empty(); word.remove_prefix(1)) {
-    if (ipv4_length(word) != 0) return true;
-  }
-  return false;
-}
-
 // The rest of the word stays, because it may be what makes an identifier unique.
 void append_without_ipv4(std::string& out, std::string_view word, std::string_view domain) {
   while (!word.empty()) {
@@ -91,6 +84,13 @@ void append_without_ipv4(std::string& out, std::string_view word, std::string_vi
 }
 
 }  // namespace
+
+bool holds_ip_address(std::string_view text) {
+  for (; !text.empty(); text.remove_prefix(1)) {
+    if (ipv4_length(text) != 0 || ipv6_length(text) != 0) return true;
+  }
+  return false;
+}
 
 std::string HostHider::hide(std::string_view text) {
   std::string out;
@@ -106,7 +106,7 @@ std::string HostHider::hide(std::string_view text) {
     } else if (ipv6 != 0 || stands_as_host(text.substr(0, at), after) || is_senders_host(word)) {
       out += word == "anonymous.invalid" || word == "unknown.invalid" ? word : own_domain_;
       taken += port_length(after);
-    } else if (holds_ipv4(word)) {
+    } else if (holds_ip_address(word)) {
       append_without_ipv4(out, word, own_domain_);
       taken += port_length(after);
     } else {

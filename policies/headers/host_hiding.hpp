@@ -9,6 +9,8 @@
 
 namespace varco::policies {
 
+bool holds_ip_address(std::string_view text);
+
 // Puts our own domain in the place of the sender's addresses and hosts, in any text taken from one message. It knows
 // IP addresses, the host of any URI, names in the sender's domain, and the hosts that the message's own Via, Contact,
 // Record-Route, From, To and Call-ID show.

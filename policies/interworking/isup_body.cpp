@@ -43,7 +43,7 @@ IsupBody read_isup(const Party& from, const Received& received, Findings& findin
   IsupBody body{sip::find_part(received.parts, isup_media_type)};
   if (body.part == nullptr) return body;
   if (!from.speaks_isup()) {
-    findings.push_back({Rule{"ST 769 §5"}, "an ISUP body from a peer whose profile is sip was dropped"});
+    findings.push_back({Rule{"ST 769 5"}, "an ISUP body from a peer whose profile is sip was dropped"});
     return {};
   }
   if (is_other_variant(*body.part)) {

@@ -14,6 +14,7 @@ namespace isup = sip::isup;
 
 inline constexpr std::string_view isup_media_type = "application/ISUP";
 inline constexpr Rule malformed_isup_rule{"ITU-T Q.763"};
+inline constexpr Cause malformed_isup_cause{95};  // invalid message
 
 // The ISUP of one received message.
 struct IsupBody {

@@ -98,7 +98,10 @@ void read_line_identity(const isup::Message& message, isup::Code code, Identity&
   if (!number) return;
   const bool incomplete = code == isup::Code::calling_number && number->flag;
   const std::string global = global_of(*number);
-  if (!incomplete && (!identity.number.empty() || subscriber_number(global))) {
+  // Q.1912.5 §7.1.3: only a number that a network vouches for may become an asserted identity.
+  const bool vouched_for =
+      number->screening == isup::Screening::verified || number->screening == isup::Screening::network_provided;
+  if (!incomplete && (!identity.number.empty() || (vouched_for && subscriber_number(global)))) {
     reconcile_number(identity.number, global, code == isup::Code::calling_number ? "calling" : "connected", findings);
   }
   if (number->is_restricted() && !identity.privacy.restricts()) identity.privacy.id = identity.anonymous = true;

@@ -13,7 +13,7 @@
 namespace varco::policies {
 
 // SIP headers and ISUP parameters must show the same numbers, in the same form.
-inline constexpr Rule isup_agreement_rule{"ST 769 §6.1.1"};
+inline constexpr Rule isup_agreement_rule{"ST 769 6.1.1"};
 
 // "+39C60...", from either form. Empty if the parameter is missing, has no digits or is of another numbering plan.
 std::string global_of(const isup::Number& number);

@@ -70,7 +70,7 @@ void check_form(const isup::Message& iam, const Party& from, Findings& findings)
 void check_medium(const isup::Message& iam, bool clearmode, Findings& findings) {
   const auto medium = static_cast<isup::Medium>(*iam.octet(isup::Code::transmission_medium));
   if ((medium == isup::Medium::unrestricted_64k) == clearmode) return;
-  findings.push_back({Rule{"ITU-T Q.1912.5 §7.1.1"},
+  findings.push_back({Rule{"ITU-T Q.1912.5 7.1.1"},
                       clearmode ? "the offer is CLEARMODE but the IAM does not ask for 64 kbit/s unrestricted"
                                 : "the IAM asks for 64 kbit/s unrestricted but the offer is not CLEARMODE"});
 }

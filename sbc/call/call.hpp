@@ -60,6 +60,8 @@ class Call {
   // These note the sender's findings, and do what the message asks of the border itself.
   policies::Crossed cross_request(Leg& from, const Inbound& request);
   policies::Crossed cross_response(Leg& from, const Inbound& response, bool first_invite);
+  // Of a re-INVITE or an UPDATE that goes no further: its ISUP does, in an INFO.
+  void pass_isup_alone(Leg& from, const Inbound& request);
   // Makes the admission counts follow the media session.
   policies::Decision<void> settle_bandwidth();
   // The same where nothing can be refused any more: an answer needs no more than its offer was granted.

@@ -117,6 +117,15 @@ policies::Crossed Call::cross_response(Leg& from, const Inbound& response, bool 
   return crossed;
 }
 
+void Call::pass_isup_alone(Leg& from, const Inbound& request) {
+  policies::Findings findings;
+  auto crossed = policies::cross_isup_alone(state_.crossing, parties(), from.side(), request.received(), findings);
+  note(from, findings);
+  act_on(from, crossed);
+  Leg& to = leg(other(from.side()));
+  if (crossed.forward && reachable(*this, to)) to.send_request("INFO", {std::move(crossed.content)});
+}
+
 void Call::act_on(Leg& from, policies::Crossed& crossed) {
   if (crossed.info_back && reachable(*this, from)) from.send_request("INFO", {std::move(*crossed.info_back)});
   if (!crossed.suspended) return;

@@ -28,7 +28,7 @@ policies::Content failure(const Peer& peer, int status, policies::Cause cause) {
 }
 
 policies::Content failure(const Peer& peer, const Objection& objection, bool first_invite) {
-  auto content = policies::own_failure(party_of(peer), objection.refusal.status, objection.refusal.cause, first_invite);
+  auto content = policies::own_failure(party_of(peer), objection.refusal, first_invite);
   content.headers.insert(content.headers.end(), objection.headers.begin(), objection.headers.end());
   return content;
 }

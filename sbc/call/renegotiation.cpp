@@ -15,6 +15,11 @@ namespace {
 // A provisional response stops the INVITE transaction's own timer. Past this the re-INVITE is cancelled.
 constexpr std::chrono::seconds longest_reinvite{60};
 
+void accept_here(Leg& from, sip::ServerTransaction& transaction, const Inbound& request, std::string answer) {
+  from.reply(transaction, plain_ok(std::move(answer)));
+  from.call().pass_isup_alone(from, request);
+}
+
 }  // namespace
 
 struct Renegotiation::Exchange {
@@ -44,7 +49,7 @@ Renegotiation::~Renegotiation() = default;
 
 void Renegotiation::on_request(Leg& from, sip::ServerTransaction& transaction, const Inbound& request) {
   const bool invite = transaction.method() == sip::Method::invite;
-  if (!invite && request.sdp().empty()) return from.reply(transaction, plain_ok());
+  if (!invite && request.sdp().empty()) return accept_here(from, transaction, request, {});
   if (refuse_if_busy(from, transaction)) return;
   if (call_.setup() != nullptr) return on_early_offer(from, transaction, request);
 
@@ -73,16 +78,16 @@ void Renegotiation::on_early_offer(Leg& from, sip::ServerTransaction& transactio
   if (setup.begin_update(from.side())) return on_offer(from, transaction, update);
   auto answer = setup.absorb_update(from.side(), update.sdp());
   if (!answer) return refuse_offer(from, transaction, answer.error());
-  from.reply(transaction, plain_ok(std::move(*answer)));
+  accept_here(from, transaction, update, std::move(*answer));
 }
 
 void Renegotiation::on_offer(Leg& from, sip::ServerTransaction& transaction, const Inbound& request) {
   if (auto answer = call_.media().answer_if_unchanged(from.side(), request.sdp())) {
-    return from.reply(transaction, plain_ok(std::move(*answer)));
+    return accept_here(from, transaction, request, std::move(*answer));
   }
   auto offer = take_offer(from, request.sdp());
   if (!offer) return refuse_offer(from, transaction, offer.error());
-  if (offer->answered_here) return from.reply(transaction, plain_ok(std::move(offer->sdp)));
+  if (offer->answered_here) return accept_here(from, transaction, request, std::move(offer->sdp));
   begin(from, transaction, request, std::move(offer->sdp));
 }
 

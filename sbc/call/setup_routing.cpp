@@ -59,6 +59,8 @@ policies::Routing Setup::find_route() {
   const auto asserted = identity_uris(invite, "P-Asserted-Identity");
   auto unasserted = identity_uris(invite, "P-Preferred-Identity");
   unasserted.push_back(invite.from().uri);
+  const std::string in_isup = policies::caller_in_isup_alone(party_of(call_.leg(Side::caller).peer()), invite);
+  if (!in_isup.empty()) unasserted.insert(unasserted.begin(), in_isup);
 
   const policies::RouteRequest request{call_.leg(Side::caller).peer().index, invite.request_uri(), asserted,
                                        unasserted};
@@ -80,7 +82,10 @@ std::optional<Objection> Setup::object() {
   }
   if (auto objection = object_to_extensions(caller.peer(), invite)) return objection;
   auto parts = sip::parse_body(invite);
-  if (!parts) {
+  if (!parts && routing_.emergency) {
+    call_.note(caller, {{policies::Rule{"RFC 3261 7.4"}, std::string(parts.error().reason)}});
+    parts = sip::readable_parts(invite);
+  } else if (!parts) {
     const sip::BodyError& error = parts.error();
     return Objection{refusal(error.status, cause::invalid_message, "RFC 3261 7.4", std::string(error.reason)), {}};
   }

@@ -88,8 +88,10 @@ class Shard::Core {
   void on_malformed(const Peer& peer, const sip::ParseError& error, const sip::Path& path) {
     environment.services.observer.rule_broken(peer.name, {policies::Rule{"RFC 3261 25"}, std::string(error.reason)},
                                               nullptr);
-    if (error.request)
-      reply(peer, *error.request, path, failure(peer, error.status, cause::invalid_message), error.reason);
+    if (!error.request) return;
+    const bool first_invite = error.request->method() == sip::Method::invite && error.request->to().tag.empty();
+    reply(peer, *error.request, path,
+          policies::own_failure(party_of(peer), error.status, cause::invalid_message, first_invite), error.reason);
   }
 
   void reply(const Peer& peer, const sip::Message& request, const sip::Path& arrival, policies::Content content,

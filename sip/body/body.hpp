@@ -38,6 +38,8 @@ struct BodyError {
 // No part for an empty body; one, with the message's Content-* headers, for a plain body; else the parts in order.
 // The parts of a nested multipart take its place. The limits are in sip/message/limits.hpp.
 tl::expected<std::vector<Part>, BodyError> parse_body(const Message& message);
+// Of a damaged body, the whole parts that come before the fault.
+std::vector<Part> readable_parts(const Message& message);
 
 enum class Packing { plain_if_single, multipart };
 

@@ -137,4 +137,11 @@ tl::expected<std::vector<Part>, BodyError> parse_body(const Message& message) {
   return reader.take_parts();
 }
 
+std::vector<Part> readable_parts(const Message& message) {
+  if (auto parts = parse_body(message)) return std::move(*parts);
+  MultipartReader reader;
+  static_cast<void>(reader.read(message.header("Content-Type").value_or(""), message.body(), 1));
+  return reader.take_parts();
+}
+
 }  // namespace varco::sip

@@ -55,6 +55,17 @@ TEST_F(AllowLists, AnEmergencyCallKeepsItsLocation) {
             (Parts{{{{"Content-Type", "application/pidf+xml"}, {"Content-ID", "<where@alfa.it>"}}, "<presence/>"}}));
 }
 
+TEST_F(AllowLists, AnEmergencyCentreCanStillFetchALocationByReference) {
+  routed.emergency = true;
+  const Content out = invite({{"Geolocation", "<https://lis.alfa.it/7>, <https://10.0.0.1/7>"},
+                              {"Call-Info", "<https://adr.alfa.it/7>;purpose=EmergencyCallData.ProviderInfo"},
+                              {"Call-Info", "<sip:as.alfa.it>;purpose=info"}})
+                          .content;
+  EXPECT_EQ(header_of(out, "Geolocation"), "<https://lis.alfa.it/7> | <https://alfa.it/7>");
+  EXPECT_EQ(header_of(out, "Call-Info"),
+            "<https://adr.alfa.it/7>;purpose=EmergencyCallData.ProviderInfo | <sip:alfa.it>;purpose=info");
+}
+
 TEST_F(AllowLists, ARequiredBodyThatCannotCrossRefusesAllButAnEmergencyCall) {
   const Parts parts{sdp_part(), sip::make_part("application/qsig", "x", "signal;handling=required")};
   EXPECT_EQ(try_invite({}, parts).error().status, 415);

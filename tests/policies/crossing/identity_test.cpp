@@ -94,6 +94,14 @@ TEST_F(Identities, TheConnectedIdentityComesBackUnderOurDomain) {
             (Headers{{"P-Asserted-Identity", "<sip:+390699999999@alfa.it;user=phone>"}, {"Privacy", "id"}}));
 }
 
+TEST_F(Identities, AnEmergencyCallTellsAnUntrustedCallerNoRestrictedNumber) {
+  routed.emergency = true;
+  caller.trusted = false;
+  invite();
+  const auto out = response(200, {{"P-Asserted-Identity", "<tel:+390699999999>"}, {"Privacy", "id"}});
+  EXPECT_EQ(out.content.headers, (Headers{{"Privacy", "id"}}));
+}
+
 TEST_F(Identities, HistoryInfoKeepsItsShapeAndLosesItsHosts) {
   const Headers history{
       {"History-Info",

@@ -164,9 +164,13 @@ TEST_F(ToSipI, HoldAndRetrievalAreNotifiedOnce) {
                                                                   {"m=video 9 RTP/AVP 96\r\na=sendonly", ""},
                                                                   {"c=IN IP4 0.0.0.0", "2c02012c01f900"},
                                                                   {"a=recvonly", "2c02012c01fa00"}};
-  for (const auto& [line, hex] : offers)
-    EXPECT_EQ(isup_hex(request(Side::caller, "INVITE", {}, {sdp_part(line)}).content), hex) << line;
-  request(Side::callee, "INVITE", {}, {sdp_part("a=inactive")});
+  for (const auto& [line, hex] : offers) {
+    for (const int status : {491, 200}) {
+      EXPECT_EQ(isup_hex(request(Side::caller, "INVITE", {}, {sdp_part(line)}).content), hex) << line;
+      response(status, {}, {}, "INVITE");
+    }
+  }
+  state.callee_holds = true;
   EXPECT_EQ(isup_hex(request(Side::caller, "UPDATE", {}, {sdp_part("a=inactive")}).content), "");
 }
 
@@ -191,6 +195,15 @@ TEST_F(FromSipI, AnIamBecomesHeaders) {
                      {"User-to-User", "0441;encoding=hex;purpose=isdn-uui;content=isdn-uui"}}));
   EXPECT_THAT(out.content.parts, IsEmpty());
   EXPECT_THAT(details(), IsEmpty());
+}
+
+TEST_F(FromSipI, OnlyANumberThatANetworkVouchesForIsAsserted) {
+  routed.calling = "";
+  for (const auto& [screening, asserted] : {std::pair{'0', false}, {'1', true}, {'2', false}, {'3', true}}) {
+    const std::string calling = std::string("0a08041") + screening + "932021436587";
+    const Content out = invite({}, {sdp_part(), isup_part(iam_with(calling))}).content;
+    EXPECT_EQ(!header_of(out, "P-Asserted-Identity").empty(), asserted) << screening;
+  }
 }
 
 TEST_F(FromSipI, TheCallerGetsOneAcmAndThenCpgs) {
