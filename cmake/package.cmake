@@ -7,13 +7,14 @@ install(TARGETS varco)
 install(FILES ${files}/varco.service ${files}/var-lib-varco-bpf.mount DESTINATION lib/systemd/system)
 install(FILES ${files}/varco.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME varco)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/varco PATTERN state EXCLUDE)
-install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN varco.1 EXCLUDE)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES docs/varco.schema.json sbc/api/openapi.json DESTINATION ${CMAKE_INSTALL_DATADIR}/varco)
 install(FILES README.md ${files}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
-set(manual ${PROJECT_SOURCE_DIR}/docs/varco.1)
-add_custom_command(OUTPUT varco.1.gz COMMAND gzip -9nc ${manual} > varco.1.gz DEPENDS ${manual})
-add_custom_target(manual ALL DEPENDS varco.1.gz)
-install(FILES ${PROJECT_BINARY_DIR}/varco.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+set(manual ${PROJECT_BINARY_DIR}/varco.1.gz)
+install(CODE "execute_process(COMMAND \"${files}/write-manual\" \"$<TARGET_FILE:varco>\" COMMAND gzip -9n
+                              OUTPUT_FILE \"${manual}\" COMMAND_ERROR_IS_FATAL ANY)")
+install(FILES ${manual} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
 install(FILES ${files}/varco.json DESTINATION /etc/varco COMPONENT system EXCLUDE_FROM_ALL)
 

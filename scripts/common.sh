@@ -6,6 +6,8 @@ PATH=$PATH:/usr/sbin:/sbin
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 # Debian's interpreter, since another one earlier in PATH does not see Debian's modules.
 export PYTHON=/usr/bin/python3
+# Sanitizers, fuzzers and clang-tidy use this compiler: with precompiled headers it takes less than half the time of g++.
+export CLANG=clang++-22
 
 say() { printf '== %s\n' "$*"; }
 

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK rapidcheck REQUIRED)
+varco_precompile(tests <gmock/gmock.h> <random>)
 
 # Each subject folder, such as tests/sip/message, is one test program: sip.message.test. A folder named support holds
 # what the programs of its room share. The programs run in the project's root.
@@ -12,6 +13,7 @@ function(varco_room_tests room library)
   if(shared)
     add_library(${room}.shared STATIC ${shared})
     target_link_libraries(${room}.shared PUBLIC ${room}.support)
+    varco_use_precompiled(${room}.shared tests)
     set(support ${room}.shared)
   endif()
 
@@ -22,6 +24,7 @@ function(varco_room_tests room library)
     if(units)
       add_executable(${room}.${subject}.test ${units})
       target_link_libraries(${room}.${subject}.test PRIVATE ${support})
+      varco_use_precompiled(${room}.${subject}.test tests)
       add_test(NAME ${room}.${subject} COMMAND ${room}.${subject}.test --gtest_brief=1
                WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     endif()
@@ -43,6 +46,7 @@ function(varco_programs group folder suffix)
     cmake_path(GET source STEM name)
     add_executable(${name}.${suffix} EXCLUDE_FROM_ALL ${source})
     target_link_libraries(${name}.${suffix} PRIVATE ${ARGN} varco_sbc)
+    varco_use_precompiled(${name}.${suffix} product)
     add_dependencies(${group} ${name}.${suffix})
     list(APPEND names ${name})
   endforeach()
