@@ -10,10 +10,6 @@ set(VARCO_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them: addres
 include(cmake/toolchain.cmake)
 include(cmake/precompile.cmake)
 include(cmake/rooms.cmake)
-if(VARCO_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
-  string(APPEND CMAKE_CXX_FLAGS_CHECK " -O1")
-endif()
 
 add_subdirectory(sdp)
 add_subdirectory(sip)
