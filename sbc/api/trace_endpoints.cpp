@@ -6,6 +6,7 @@
 #include "sbc/trace/capture_formats.hpp"
 #include "sbc/trace/reading.hpp"
 #include "sbc/trace/tracer.hpp"
+#include "sip/message/message.hpp"
 #include "sip/message/syntax.hpp"
 
 namespace varco::sbc::api {
@@ -22,7 +23,13 @@ Json json_of_trace(const Trace& trace) {
           {"expires", iso_time(trace.expires)}};
 }
 
-Json json_of_message(const TracedMessage& message) {
+// The peer does not tell it: one peer may be on both legs.
+Json leg_of(const TracedMessage& message, const std::string& callers_call_id) {
+  if (callers_call_id.empty()) return {};
+  return sip::call_id_of(message.bytes) == callers_call_id ? "in" : "out";
+}
+
+Json json_of_message(const TracedMessage& message, const std::string& callers_call_id) {
   const MessageReading reading = read_message(message.bytes);
   Json isup;
   if (reading.isup) isup = {{"name", reading.isup->name}, {"parameters", reading.isup->parameters}};
@@ -31,6 +38,7 @@ Json json_of_message(const TracedMessage& message) {
           {"peer", message.peer},
           {"address", sip::to_string(message.path.remote)},
           {"transport", sip::to_string(message.path.transport)},
+          {"leg", leg_of(message, callers_call_id)},
           {"label", reading.label},
           {"status", reading.status},
           {"sdp", reading.has_sdp},
@@ -108,8 +116,9 @@ http::Response get_traced_call(const Exchange& exchange) {
   if (!messages) return messages.error();
   const bool more = messages->size() > max_ladder_messages;
   if (more) messages->resize(max_ladder_messages);
+  const CallSummary call = exchange.telemetry.tracer().buffer().summary(messages->front()->call);
   Json listed = Json::array();
-  for (const auto& message : *messages) listed.push_back(json_of_message(*message));
+  for (const auto& message : *messages) listed.push_back(json_of_message(*message, call.in.sip_call_id));
   return json_response({{"id", exchange.argument}, {"more", more}, {"messages", std::move(listed)}});
 }
 

@@ -21,13 +21,21 @@ void keep_example(Breach& breach, std::string_view detail, const LegSummary& leg
   breach.example.cause = refusal->cause.value;
 }
 
-}  // namespace
+// Any other rule is a key of our configuration or a lack of ours, which the other operator can do nothing about.
+bool binds_peers(policies::Rule rule) {
+  constexpr std::array<std::string_view, 5> publishers{"ST ", "RFC ", "ITU-T ", "3GPP ", "AGCOM "};
+  return std::ranges::any_of(publishers, [&](std::string_view name) { return rule.text.starts_with(name); });
+}
 
-bool is_peers_fault(const policies::Refusal& refusal) {
+// Whether a refusal answers something that the peer sent wrongly, and not a limit of ours.
+bool is_callers_fault(const policies::Refusal& refusal) {
   constexpr std::array faulty_requests{400, 403, 415, 416, 420, 484, 488, 505, 513};
   constexpr policies::Cause service_not_available{63};  // ST 769 A.2.2
-  return std::ranges::count(faulty_requests, refusal.status) != 0 || refusal.cause == service_not_available;
+  return binds_peers(refusal.rule) &&
+         (std::ranges::count(faulty_requests, refusal.status) != 0 || refusal.cause == service_not_available);
 }
+
+}  // namespace
 
 ConformanceLedger::ConformanceLedger(std::filesystem::path file) : file_(std::move(file)) {
   if (auto loaded = read_ledger(file_)) {
@@ -58,6 +66,7 @@ Breach& ConformanceLedger::breach(std::string_view peer, policies::Rule rule, Wa
 
 void ConformanceLedger::note(std::string_view peer, const policies::Finding& finding, const CallSummary* call,
                              WallTime now) {
+  if (!binds_peers(finding.rule)) return;
   static const LegSummary no_leg;
   const LegSummary& leg = call == nullptr          ? no_leg
                           : call->in.peer == peer  ? call->in
@@ -70,11 +79,22 @@ void ConformanceLedger::note(std::string_view peer, const policies::Finding& fin
 }
 
 void ConformanceLedger::note(const CallSummary& call, const policies::Refusal& refusal, WallTime now) {
-  if (!is_peers_fault(refusal)) return;
+  if (!is_callers_fault(refusal)) return;
   const std::lock_guard lock(mutex_);
   Breach& broken = breach(call.in.peer, refusal.rule, now);
   ++broken.refused;
   keep_example(broken, refusal.reason, call.in, &refusal);
+}
+
+void ConformanceLedger::note_end(const CallSummary& call, WallTime now) {
+  const policies::Rule rule{call.rule};
+  const bool answer_unusable =
+      !call.answered && call.released_by == ReleasedBy::border && (call.status == 488 || call.status == 502);
+  if (!answer_unusable || !binds_peers(rule)) return;
+  const std::lock_guard lock(mutex_);
+  Breach& broken = breach(call.out.peer, rule, now);
+  ++broken.refused;
+  keep_example(broken, call.reason, call.out, nullptr);
 }
 
 PeerConformance ConformanceLedger::of(std::string_view peer) const {

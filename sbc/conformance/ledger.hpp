@@ -20,7 +20,7 @@ struct BreachExample {
   std::string sip_call_id;
   std::string calling;
   std::string called;
-  int status = 0;  // with `cause`, our refusal; 0 if the call went on
+  int status = 0;  // with `cause`, our refusal of its request; 0 if there was none
   int cause = 0;
 };
 
@@ -38,9 +38,6 @@ struct PeerConformance {
   std::map<std::string, Breach, std::less<>> by_rule;
 };
 
-// Whether a refusal answers something that the peer sent wrongly, and not a limit or a lack of ours.
-bool is_peers_fault(const policies::Refusal& refusal);
-
 // The rules that each peer broke, which ST 769 annex A wants notified to its operator. Thread-safe.
 class ConformanceLedger {
  public:
@@ -50,6 +47,8 @@ class ConformanceLedger {
   void add_peer(std::string_view peer, WallTime now);
   void note(std::string_view peer, const policies::Finding& finding, const CallSummary* call, WallTime now);
   void note(const CallSummary& call, const policies::Refusal& refusal, WallTime now);
+  // Counts against the callee a call that was lost because its answer could not be used.
+  void note_end(const CallSummary& call, WallTime now);
 
   PeerConformance of(std::string_view peer) const;
   void reset(std::string_view peer, WallTime now);

@@ -30,6 +30,12 @@ void accept_only(asio::ssl::context& tls, X509* certificate) {
   SSL_CTX_set_cert_verify_callback(tls.native_handle(), is_expected, certificate);
 }
 
+std::string_view hint_for(const ErrorCode& error, bool tls) {
+  if (error == asio::error::connection_refused) return ". Is it running? --config or --address tells where it is";
+  if (error == asio::error::timed_out) return "";
+  return tls ? ". Does it serve HTTPS with this very certificate?" : ". If it serves HTTPS, give --certificate";
+}
+
 tl::expected<Response, std::string> exchange(const sip::Endpoint& address, asio::ssl::context* tls,
                                              const std::string& request) {
   asio::io_context io(1);
@@ -46,7 +52,7 @@ tl::expected<Response, std::string> exchange(const sip::Endpoint& address, asio:
                                 then([&] { stream.handshake(asio::ssl::stream_base::client, write); }));
   io.run_for(time_to_answer);
 
-  if (result) return tl::unexpected(result.message());
+  if (result) return tl::unexpected(result.message() + std::string(hint_for(result, tls != nullptr)));
   auto& response = parser.get();
   return Response{static_cast<int>(response.result_int()), response["Content-Type"], std::move(response.body())};
 }

@@ -81,7 +81,7 @@ void Connection::on_request(const ErrorCode& error) {
   if (is_parse_error) respond(refusal_of_unreadable(error), false);
 }
 
-Response Connection::answer() const {
+Response Connection::answer() {
   const auto& message = parser_->get();
   const std::string_view target = message.target();
   const std::string_view path = target.substr(0, target.find('?'));
@@ -89,6 +89,10 @@ Response Connection::answer() const {
   if (auto refusal = refusal_of({method, path, message["Host"], message["Origin"], message["Sec-Fetch-Site"],
                                  message["Content-Type"], message["Authorization"]},
                                 token_)) {
+    ErrorCode ignored;
+    log::info("HTTP request refused", {{"source", stream_.socket().remote_endpoint(ignored).address().to_string()},
+                                       {"path", path},
+                                       {"status", refusal->status}});
     return *refusal;
   }
   try {

@@ -23,7 +23,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void allow(std::chrono::seconds time);
   void read_request();
   void on_request(const ErrorCode& error);
-  Response answer() const;
+  Response answer();
   void respond(const Response& response, bool keep_alive);
 
   Stream stream_;

@@ -33,7 +33,7 @@ bool is_wanted(const json& record, const ExportOptions& options) {
 
 std::string cell_of(const json& record, const RecordField& field, const ExportOptions& options) {
   const auto value = record.find(field.name);
-  if (value == record.end() || value->is_null()) return "";
+  if (value == record.end() || value->is_null() || value->is_structured()) return "";
   std::string text = value->is_string() ? value->get<std::string>() : value->dump();
   if (value->is_number() || value->is_boolean()) {
     if (options.semicolons) std::ranges::replace(text, '.', ',');
@@ -65,8 +65,8 @@ void export_file(const std::filesystem::path& file, const ExportOptions& options
   for (std::size_t number = 1; std::getline(in, line); ++number) {
     if (line.find_first_not_of(" \t\r") == std::string::npos) continue;
     const json record = json::parse(line, nullptr, false);
-    if (!record.is_object() || !record.contains("version")) {
-      const bool being_written = in.eof() && line.starts_with('{');
+    if (!record.is_object() || !record.contains("version") || !record["version"].is_number()) {
+      const bool being_written = in.eof() && line.starts_with(R"({"version":)");
       if (!being_written) note_problem(result, fmt::format("{}:{}: not a call record", file.string(), number));
     } else if (record["version"] != record_version) {
       note_problem(result, fmt::format("{}:{}: a record of version {}; this Varco reads version {}", file.string(),

@@ -7,6 +7,7 @@ namespace {
 
 constexpr BatchWorker<Record>::Limits record_queue{.bytes = 64 << 20, .linger = std::chrono::milliseconds(200)};
 constexpr std::chrono::seconds complaint_interval{10};
+constexpr std::size_t joined_chunk_bytes = 256 << 10;
 
 std::size_t bytes_held_by(const CallSummary& call) {
   const auto leg = [](const LegSummary& l) { return l.sip_call_id.size() + l.called.size() + l.calling.size(); };
@@ -65,10 +66,18 @@ void RecordWriter::add_to_backlog(const std::vector<Record>& batch, const Record
     if (stored_) stored_(chunk.calls);
     return;
   }
-  if (!backlog_.empty()) chunk.lines.shrink_to_fit();
   backlog_bytes_ += chunk.lines.size();
   waiting_ += chunk.calls.size();
-  backlog_.push_back(std::move(chunk));
+  if (backlog_.empty()) return backlog_.push_back(std::move(chunk));
+  // Each chunk costs a sync, so a long backlog goes out in few of them.
+  Chunk& last = backlog_.back();
+  if (last.lines.size() < joined_chunk_bytes) {
+    last.lines += chunk.lines;
+    last.calls.insert(last.calls.end(), chunk.calls.begin(), chunk.calls.end());
+  } else {
+    last.lines.shrink_to_fit();
+    backlog_.push_back(std::move(chunk));
+  }
 }
 
 void RecordWriter::write_backlog(const RecordSettings& settings) {

@@ -28,6 +28,7 @@ void ShardObserver::call_answered(const CallSummary& call) {
 void ShardObserver::call_ended(const CallSummary& call, const MediaReport& media) {
   records_.submit({call, outcome_of(call), media});
   metrics_.call_ended(call, media);
+  conformance_.note_end(call, call.ended.value_or(call.started));
   traces_.call_changed(call);
   CallLog::ended(call, media);
 }
@@ -37,6 +38,7 @@ void ShardObserver::call_handed_over(const CallSummary& call) { metrics_.call_be
 void ShardObserver::call_refused(const CallSummary& call, const policies::Refusal& refusal) {
   if (refusal.status == 487) {  // the caller gave up while the call was being screened
     metrics_.count_attempt(call, Outcome::cancelled);
+    traces_.call_changed(call);
     return records_.submit({call, Outcome::cancelled, {}});
   }
   Record record{call, Outcome::refused, {}};

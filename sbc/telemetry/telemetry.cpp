@@ -45,7 +45,7 @@ tl::expected<std::unique_ptr<Telemetry>, std::string> Telemetry::open(const std:
   auto files = std::make_unique<RecordFiles>(state_dir / "records");
   if (const auto prepared = files->prepare(); !prepared) {
     return tl::unexpected(fmt::format(
-        "state_dir: cannot keep call records in {}. Name a folder that this user may write to", prepared.error()));
+        "cannot keep call records in {}. Name a folder that this user may write to", prepared.error()));
   }
   auto parts = std::make_unique<Parts>(state_dir, std::move(files), std::move(records_stored));
   return std::unique_ptr<Telemetry>(new Telemetry(std::move(parts)));

@@ -69,6 +69,12 @@ std::vector<TracedCall> TraceBuffer::calls(std::size_t limit) const {
   return newest;
 }
 
+CallSummary TraceBuffer::summary(CallId call) const {
+  const std::lock_guard lock(mutex_);
+  const auto traced = calls_.find(call);
+  return traced == calls_.end() ? CallSummary{} : traced->second.summary;
+}
+
 TracedMessages TraceBuffer::messages(std::optional<CallId> call) const {
   TracedMessages found;
   {

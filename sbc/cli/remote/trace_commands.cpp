@@ -39,6 +39,7 @@ void print_ladder(const Json& answer) {
     if (isup.is_null()) continue;
     for (const Json& parameter : isup.at("parameters")) fmt::print("{:46}{}\n", "", words(parameter));
   }
+  if (answer.at("more")) fmt::print("More messages follow; varco trace pcap has them all.\n");
 }
 
 }  // namespace
@@ -57,6 +58,7 @@ int stop_trace(const RemoteOptions& remote, std::optional<std::uint32_t> id) {
       border.json("DELETE", "traces/" + words(trace.at("id")));
       fmt::print("Trace {} stopped.\n", words(trace.at("id")));
     }
+    if (chosen.empty()) fmt::print("No trace is running.\n");
     return exit_ok;
   });
 }
