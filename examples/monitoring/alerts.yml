@@ -1,4 +1,4 @@
-# Prometheus alert rules for Varco, scraped as the job "varco". docs/operation.md says what to do about each.
+# Prometheus alert rules for Varco, scraped as the job "varco". docs/monitoring.md says what to do about each.
 groups:
   - name: varco
     rules:
@@ -86,6 +86,11 @@ groups:
         for: 1m
         labels: { severity: warning }
         annotations: { summary: "A restart of {{ $labels.instance }} would lose calls" }
+      - alert: VarcoSavedCallsDamaged
+        expr: varco_saved_calls_damaged == 1
+        for: 1m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} found its saved calls damaged and set them aside" }
       - alert: VarcoRedisUnreachable
         expr: varco_cluster_redis_up == 0
         for: 1m

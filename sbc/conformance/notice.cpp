@@ -16,9 +16,8 @@ void add_row(std::string& text, std::string_view label, std::string_view value) 
 std::string breach_section(std::size_t number, std::string_view rule, const Breach& breach) {
   const BreachExample& example = breach.example;
   std::string text = fmt::format("\n{}. {}\n", number, rule);
-  add_row(text, "Seen",
-          fmt::format("{} in all: {} refused, {} let through", breach.refused + breach.tolerated, breach.refused,
-                      breach.tolerated));
+  const std::uint64_t seen = breach.refused + breach.tolerated;
+  add_row(text, "Seen", fmt::format("{} time{}; calls refused for it: {}", seen, seen == 1 ? "" : "s", breach.refused));
   add_row(text, "First", iso_time(breach.first));
   add_row(text, "Last", iso_time(breach.last));
   add_row(text, "Example", example.detail);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <set>
 #include <utility>
 
@@ -62,7 +63,7 @@ class Shard::Core {
     if (invite && message->to().tag.empty()) return on_invite(*peer, std::move(*message), path);
 
     observer.message(Observer::Direction::received, path, peer->name, bytes, nullptr);
-    if (!message) return on_malformed(*peer, message.error(), path);
+    if (!message) return on_malformed(*peer, bytes, message.error(), path);
     if (message->is_response()) return;  // RFC 6026 §7.3
     if (auto response = answer_outside_calls(*peer, *message)) reply(*peer, *message, path, std::move(*response));
   }
@@ -85,13 +86,26 @@ class Shard::Core {
     reply(peer, invite, path, policies::own_failure(party_of(peer), 482, cause::exchange_routing_error));
   }
 
-  void on_malformed(const Peer& peer, const sip::ParseError& error, const sip::Path& path) {
-    environment.services.observer.rule_broken(peer.name, {policies::Rule{"RFC 3261 25"}, std::string(error.reason)},
-                                              nullptr);
-    if (!error.request) return;
-    const bool first_invite = error.request->method() == sip::Method::invite && error.request->to().tag.empty();
-    reply(peer, *error.request, path,
-          policies::own_failure(party_of(peer), error.status, cause::invalid_message, first_invite), error.reason);
+  void on_malformed(const Peer& peer, std::string_view bytes, const sip::ParseError& error, const sip::Path& path) {
+    const auto why = refusal(error.status, cause::invalid_message, "RFC 3261 25", std::string(error.reason));
+    const auto& request = error.request;
+    const bool first_invite = request && request->method() == sip::Method::invite && request->to().tag.empty();
+    if (request) {
+      reply(peer, *request, path, policies::own_failure(party_of(peer), why.status, why.cause, first_invite),
+            error.reason);
+    }
+    if (first_invite) return report_attempt(peer, bytes, why);
+    environment.services.observer.rule_broken(peer.name, {why.rule, why.reason}, nullptr);
+  }
+
+  // An INVITE that is refused without a transaction is a call attempt too, but its repeats are not.
+  void report_attempt(const Peer& peer, std::string_view invite, const policies::Refusal& why) {
+    const std::size_t hash = std::hash<std::string_view>{}(invite);
+    if (std::exchange(reported_[hash % reported_.size()], hash) == hash) return;
+    const CallSummary call{.id = {environment.ids.number()},
+                           .in = {.peer = peer.name, .sip_call_id = std::string(sip::call_id_of(invite))},
+                           .started = environment.wall};
+    environment.services.observer.call_refused(call, why);
   }
 
   void reply(const Peer& peer, const sip::Message& request, const sip::Path& arrival, policies::Content content,
@@ -119,6 +133,7 @@ class Shard::Core {
 
   std::optional<Prober> prober_;
   std::string stateless_tag_;
+  std::array<std::size_t, 256> reported_{};
   std::set<sip::Path> failed_paths_;
   sip::Timer failure_round_;
 };

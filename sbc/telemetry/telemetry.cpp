@@ -44,8 +44,8 @@ tl::expected<std::unique_ptr<Telemetry>, std::string> Telemetry::open(const std:
                                                                       RecordsStored records_stored) {
   auto files = std::make_unique<RecordFiles>(state_dir / "records");
   if (const auto prepared = files->prepare(); !prepared) {
-    return tl::unexpected(fmt::format(
-        "cannot keep call records in {}. Name a folder that this user may write to", prepared.error()));
+    return tl::unexpected(
+        fmt::format("cannot keep call records in {}. Name a folder that this user may write to", prepared.error()));
   }
   auto parts = std::make_unique<Parts>(state_dir, std::move(files), std::move(records_stored));
   return std::unique_ptr<Telemetry>(new Telemetry(std::move(parts)));

@@ -27,7 +27,7 @@ class TraceBuffer {
   void clear();
 
   std::vector<TracedCall> calls(std::size_t limit) const;  // newest first
-  CallSummary summary(CallId call) const;  // empty for a call without messages here
+  CallSummary summary(CallId call) const;                  // empty for a call without messages here
   TracedMessages messages(std::optional<CallId> call) const;
   std::size_t bytes() const;
 

@@ -1,9 +1,5 @@
 #include "sbc/trace/tracer.hpp"
 
-#include <netinet/in.h>
-#include <sys/socket.h>
-#include <unistd.h>
-
 #include "sbc/log/log.hpp"
 #include "sbc/log/text.hpp"
 #include "sbc/trace/capture_formats.hpp"
@@ -28,11 +24,6 @@ Tracer::Tracer() {
   buffer_.set_capacity(std::size_t{settings_.buffer_mb} << 20);
   worker_.emplace(BatchWorker<Job>::Limits{.bytes = 16 << 20, .linger = std::chrono::milliseconds(5)},
                   [this](std::vector<Job>& batch) { handle(batch); });
-}
-
-Tracer::~Tracer() {
-  worker_.reset();
-  if (hep_socket_ >= 0) ::close(hep_socket_);
 }
 
 void Tracer::configure(const TraceSettings& settings, bool log_messages) {
@@ -90,25 +81,12 @@ void Tracer::handle(std::vector<Job>& batch) {
     } else if (auto* call = std::get_if<CallSummary>(&job)) {
       buffer_.describe(std::move(*call));
     } else if (const auto* published = std::get_if<Published>(&job)) {
-      if (settings.hep_collector) send_hep(*published, settings);
+      if (const auto& collector = settings.hep_collector) {
+        hep_.send(*collector, to_hep(published->message, published->correlation_id, settings));
+      }
       if (log::enabled(log::Level::debug)) log_message(published->message);
     }
   }
-}
-
-void Tracer::send_hep(const Published& published, const TraceSettings& settings) {
-  if (hep_socket_ < 0) hep_socket_ = ::socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-  const sip::Endpoint& collector = *settings.hep_collector;
-  const sockaddr_in address{AF_INET, htons(collector.port), {htonl(collector.address.bits)}, {}};
-  const std::string datagram = to_hep(published.message, published.correlation_id, settings);
-  if (::sendto(hep_socket_, datagram.data(), datagram.size(), 0, reinterpret_cast<const sockaddr*>(&address),
-               sizeof address) >= 0) {
-    ++hep_sent_;
-    return;
-  }
-  const std::string error = std::generic_category().message(errno);
-  ++hep_failed_;
-  log::warning("HEP message not sent", {{"collector", sip::to_string(collector)}, {"error", error}});
 }
 
 }  // namespace varco::sbc

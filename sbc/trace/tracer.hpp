@@ -8,6 +8,7 @@
 #include "sbc/telemetry/batch_worker.hpp"
 #include "sbc/telemetry/telemetry_settings.hpp"
 #include "sbc/trace/call_pattern.hpp"
+#include "sbc/trace/hep_sender.hpp"
 #include "sbc/trace/trace_buffer.hpp"
 
 namespace varco::sbc {
@@ -37,7 +38,6 @@ class Tracer {
   static constexpr std::size_t max_traces = 16;
 
   Tracer();
-  ~Tracer();
 
   void configure(const TraceSettings& settings, bool log_messages);
 
@@ -54,7 +54,7 @@ class Tracer {
   void publish(TracedMessage message, std::string correlation_id);
 
   TraceBuffer& buffer() { return buffer_; }
-  TraceCounts counts() const { return {dropped_, hep_sent_, hep_failed_}; }
+  TraceCounts counts() const { return {dropped_, hep_.sent(), hep_.failed()}; }
 
  private:
   struct Published {
@@ -65,7 +65,6 @@ class Tracer {
 
   void push(Job job, std::size_t bytes);
   void handle(std::vector<Job>& batch);
-  void send_hep(const Published& published, const TraceSettings& settings);
 
   mutable std::mutex mutex_;
   TraceSettings settings_;
@@ -74,11 +73,9 @@ class Tracer {
   std::atomic<std::uint64_t> plan_version_ = 0;
 
   TraceBuffer buffer_;
-  int hep_socket_ = -1;
+  HepSender hep_;
   std::atomic<std::uint64_t> dropped_ = 0;
-  std::atomic<std::uint64_t> hep_sent_ = 0;
-  std::atomic<std::uint64_t> hep_failed_ = 0;
-  std::optional<BatchWorker<Job>> worker_;
+  std::optional<BatchWorker<Job>> worker_;  // last, so that its thread ends first
 };
 
 }  // namespace varco::sbc

@@ -10,8 +10,8 @@ import { button, peerChoice, problemLine } from "./forms.js";
 function breachTable(rules) {
   return table(rules, [
     { title: "Rule", cell: (breach) => badge(breach.rule, breach.refused ? "bad" : "warn") },
-    { title: "Refused", numeric: true, cell: (breach) => count(breach.refused) },
-    { title: "Let through", numeric: true, cell: (breach) => count(breach.tolerated) },
+    { title: "Seen", numeric: true, cell: (breach) => count(breach.refused + breach.tolerated) },
+    { title: "Calls refused", numeric: true, cell: (breach) => count(breach.refused) },
     { title: "Last seen", cell: (breach) => dateTime(breach.last) },
     { title: "Example", cell: ({ example }) => twoLines(el("bdi", {}, example.detail), mono(example.call_id)) },
   ], "This peer has broken no rule.");
