@@ -8,14 +8,14 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from lab import connect, hang_up, wait_until
+from lab import carry_audio, connect, hang_up, wait_until
 
 OURS, THEIRS = "+390212345678", "+390612345678"
 
 
 def start(lab, changes, example="minimal"):
     core, beta = lab.peer("core"), lab.peer("beta")
-    return core, beta, lab.start(example, {"threads": 4, **changes})
+    return core, beta, lab.start(example, {"threads": 4, "overload.queue_delay_ms": 0, **changes})
 
 
 def final_response(call):
@@ -57,7 +57,7 @@ def test_a_full_peer_is_passed_over_for_the_next_on_the_route(loopback):
 
 def test_max_cps_holds_a_flood_to_the_rate(loopback):
     loopback.sipp("beta", "callee.xml")
-    border = loopback.start("minimal", {"threads": 4, "peers.core.max_cps": 10})
+    border = loopback.start("minimal", {"threads": 4, "peers.core.max_cps": 10, "overload.queue_delay_ms": 0})
     core = loopback.sipp("core", "caller.xml", "-s", THEIRS, "-m", "200", "-r", "100")
     outcome = core.wait()
     records = border.records(200)
@@ -72,6 +72,28 @@ def test_bandwidth_is_counted_by_codec(loopback):
     calls = [connect(core, beta, answer=(18, 101)) for _ in range(2)] + [connect(core, beta, answer=(8, 101))]
     assert core.invite().expect(503).cause == 47
     calls.append(connect(core, beta, "112"))
+    for call in calls:
+        hang_up(*call)
+
+
+def test_an_emergency_call_passes_every_limit_at_once(loopback):
+    closed = {"max_calls": 0, "max_cps": 0, "max_kbps": 1}
+    core, beta, border = start(loopback, {f"peers.{peer}.{scope}": closed for peer in ("core", "beta")
+                                          for scope in ("incoming", "outgoing", "combined")})
+    border.api("drain", {})
+    core.invite().expect(503)
+    for called in ("112", "118", "urn:service:sos.fire"):
+        call, leg = connect(core, beta, called)
+        carry_audio(call, leg)
+        hang_up(call, leg)
+
+
+def test_the_last_media_ports_are_kept_for_emergency_calls(loopback):
+    core, beta, _ = start(loopback, {"media.ports": [10000, 10009]})
+    calls = [connect(core, beta) for _ in range(3)]
+    core.invite().expect(503)
+    calls += [connect(core, beta, "112") for _ in range(2)]
+    carry_audio(*calls[-1])
     for call in calls:
         hang_up(*call)
 

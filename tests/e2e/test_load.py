@@ -7,12 +7,14 @@ from lab import ROOT
 
 @pytest.mark.alone
 def test_ten_thousand_calls_at_five_hundred_a_second(lab):
-    callee = lab.sipp("beta", "callee.xml", "-m", "10000")
+    lab.sipp("beta", "callee.xml")
     border = lab.start()
     assert border.config_path.read_bytes() == (ROOT / "examples/minimal.json").read_bytes()
 
     caller = lab.sipp("core", "caller.xml", "-s", "0612345678", "-m", "10000", "-r", "500", "-l", "10000", "-d", "1000")
-    for outcome in (caller.wait(120), callee.wait()):
-        assert (outcome.successful, outcome.failed) == (10000, 0)
-    border.wait_for_metric("varco_calls_total", 10000)
+    outcome = caller.wait(120)
+    assert (outcome.successful, outcome.failed) == (10000, 0)
+    border.wait_for_metric("varco_calls_total", 10000, outcome="answered")
     border.wait_until_idle()
+    assert border.metric("varco_admitted_calls") == 0
+    assert len(border.records(10000)) == 10000

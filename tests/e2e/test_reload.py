@@ -2,7 +2,8 @@
 
 import pytest
 
-from lab import carry_audio, connect, hang_up, wait_until
+from lab import Border, carry_audio, connect, hang_up, wait_until
+from lab.border import binary
 
 GAMMA = {"operators.gamma": {"domain": "gamma.it", "op_id": "203"},
          "peers.gamma": {"operator": "gamma", "interface": "outside", "addresses": ["198.51.100.3:5060"]}}
@@ -13,7 +14,9 @@ def reload(border):
     return border.http("/api/v1/reload", "POST", b"{}", {"Content-Type": "application/json"})
 
 
-def test_sighup_sends_new_calls_the_new_way_and_leaves_the_old_ones(loopback):
+@pytest.mark.parametrize("ask", [Border.sighup, lambda border: border.cli("reload"), reload],
+                         ids=["signal", "command", "api"])
+def test_a_reload_sends_new_calls_the_new_way_and_leaves_the_old_ones(loopback, ask):
     core, beta, gamma = loopback.peer("core"), loopback.peer("beta"), loopback.peer("gamma")
     border = loopback.start("minimal", {"threads": 3})
     before = connect(core, beta)
@@ -21,7 +24,7 @@ def test_sighup_sends_new_calls_the_new_way_and_leaves_the_old_ones(loopback):
     ringing_leg = beta.expect_call()
 
     loopback.configure("minimal", {"threads": 3, **GAMMA, "default_route": ["gamma"]})
-    border.sighup()
+    ask(border)
     border.wait_for_log("configuration reloaded")
     for _ in range(6):
         hang_up(*connect(core, gamma))
@@ -100,10 +103,11 @@ def test_a_new_limit_counts_the_calls_that_are_up(loopback):
 
 
 def test_no_call_fails_while_reloads_keep_coming(loopback):
-    callee = loopback.sipp("beta", "callee.xml", "-m", "200")
-    border = loopback.start("minimal", {"threads": 2})
+    loopback.sipp("beta", "callee.xml")
+    keys = {"threads": 2, "overload.queue_delay_ms": 0}
+    border = loopback.start("minimal", keys)
     caller = loopback.sipp("core", "caller.xml", "-s", "0612345678", "-m", "200", "-r", "100", "-d", "100")
-    variants = [{"threads": 2}, {"threads": 2, **GAMMA}]
+    variants = [keys, {**keys, **GAMMA}]
 
     def reload_until_done():
         variants.reverse()
@@ -112,7 +116,7 @@ def test_no_call_fails_while_reloads_keep_coming(loopback):
         return caller.process.status is not None
 
     wait_until(reload_until_done, "SIPp to finish", 60)
-    assert (caller.wait().successful, callee.wait().successful) == (200, 200)
+    assert caller.wait().successful == 200
 
 
 def test_draining_refuses_all_but_emergency_calls_and_can_be_undone(loopback):
@@ -120,15 +124,18 @@ def test_draining_refuses_all_but_emergency_calls_and_can_be_undone(loopback):
     border = loopback.start()
     call, leg = connect(core, beta)
 
-    border.api("drain", {})
+    drain = loopback.spawn(border.host, binary(), "drain", "--config", border.config_path)
+    wait_until(lambda: "Active calls: 1" in drain.log(), "the command to report")
     assert border.http("/readyz").status == 503
     assert core.invite().expect(503).cause == 41
     hang_up(*connect(core, beta, "112"))
     carry_audio(call, leg)
+    assert drain.status is None
     hang_up(call, leg)
+    assert drain.wait() == 0
     border.wait_for_log("drained")
 
-    assert border.http("/api/v1/drain", "DELETE", b"{}", {"Content-Type": "application/json"}).status == 200
+    border.cli("drain", "--cancel")
     hang_up(*connect(core, beta))
 
 

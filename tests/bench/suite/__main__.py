@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lab import ROOT, namespaces_refused
 
-from . import cost
+from . import capacity, cost
 from .run import Results, Run
 
 PARTS: dict[str, Callable[[Run], None]] = {
@@ -15,6 +15,9 @@ PARTS: dict[str, Callable[[Run], None]] = {
     "memory": cost.memory_per_call,
     "scale": cost.cost_by_established_calls,
     "delay": cost.invite_delay,
+    "rate": capacity.highest_rate,
+    "overload": capacity.overload,
+    "soak": capacity.soak,
 }
 
 

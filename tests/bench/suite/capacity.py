@@ -1,0 +1,113 @@
+"""The border at its limit: the highest call rate, five times that, and a million calls."""
+
+import os
+import statistics
+import time
+from collections.abc import Callable
+
+from lab import NamespaceLab
+from lab.load import Load, Tally
+
+from .contenders import Contender, Varco, start_varco, starters
+from .run import VARCO, Run
+
+BORDER_CPU, *OTHER_CPUS = sorted(os.sched_getaffinity(0), reverse=True)
+ON_BORDER_CPU = ["taskset", "--cpu-list", str(BORDER_CPU)]
+ON_OTHER_CPUS = ["taskset", "--cpu-list", ",".join(map(str, OTHER_CPUS or [BORDER_CPU]))]
+ONE_CORE = {"threads": 1, "media.ports": [10000, 60000]}
+TALK_MS = 100
+# A backlog that grows through a trial shows as a slow answer long before anything is lost.
+SLOWEST_MS = 150
+
+
+def _carries(run: Run, start: Callable[[NamespaceLab], Contender], rate: float, seconds: int) -> tuple[str, bool]:
+    with run.lab() as lab:
+        load = Load(lab, run.tools, ON_OTHER_CPUS)
+        border = start(lab)
+        count = round(rate * seconds)
+        calls = load.place(count, rate, talk_ms=TALK_MS)
+        time.sleep(seconds + 0.6)
+        if calls.process.status is None:
+            return border.name, False
+        tally = calls.wait()
+        return border.name, (tally.completed == count and tally.repeats == 0 and tally.slowest_ms < SLOWEST_MS
+                             and tally.offered_rate > 0.98 * rate)
+
+
+def highest_rate(run: Run) -> None:
+    """Every process of the border on one core, and no call refused, repeated or slow."""
+    seconds, precision = (2, 1.25) if run.quick else (4, 1.06)
+    for start in starters(run, ONE_CORE, ON_BORDER_CPU):
+        good, bad = 500.0, 32_000.0
+        while bad / good > precision:
+            rate = (good * bad) ** 0.5
+            name, carried = _carries(run, start, rate, seconds)
+            good, bad = (rate, bad) if carried else (good, rate)
+        assert good > 500, f"{name} carried no trial"
+        run.report("highest_rate", name, good, "calls/s")
+
+
+def _goodput(tally: Tally, seconds: int) -> float:
+    return statistics.mean(tally.answered_by_second[1:seconds])
+
+
+def overload(run: Run) -> None:
+    """The core floods Varco's one core with five times its highest rate, while all other traffic goes on."""
+    if VARCO not in run.results.figures.get("highest_rate", {}):
+        highest_rate(run)
+    capacity = run.results.figures["highest_rate"][VARCO]
+    seconds = 3 if run.quick else 6
+    branch = {"operator": "alfa", "interface": "inside", "addresses": ["192.0.2.3:5060"]}
+    for times in (2, 5):
+        with run.lab() as lab:
+            load = Load(lab, run.tools, ON_OTHER_CPUS)
+            varco = start_varco(lab, {**ONE_CORE, "peers.branch": branch}, ON_BORDER_CPU)
+            established = load.place(500, 500, talk_ms=2000)
+            established.wait_until_placed()
+            with run.profiled(lab, varco.border.process.pid, f"overload-{times}"):
+                bystanders = {"established calls": established,
+                              "keepalives": load.place(20 * seconds, 20, "probe"),
+                              "emergency calls": load.place(20 * seconds, 20, "emergency", TALK_MS),
+                              "another peer's calls": load.place(100 * seconds, 100, "plain", TALK_MS, "192.0.2.3")}
+                flood = load.place(round(times * capacity * seconds), times * capacity, talk_ms=TALK_MS).wait()
+            tallies = {name: calls.wait() for name, calls in bystanders.items()}
+            varco.border.wait_until_idle()
+
+            subject = f"{times} times capacity"
+            goodput = _goodput(flood, seconds) + sum(_goodput(tallies[name], seconds)
+                                                     for name in ("emergency calls", "another peer's calls"))
+            run.report("overload_offered", subject, flood.offered_rate, "calls/s")
+            run.report("overload_goodput", subject, 100 * goodput / capacity, "% of the highest rate")
+            run.report("overload_slowest_answer", subject, flood.slowest_ms, "ms")
+            run.report("overload_neither_served_nor_shed", subject, flood.failed, "calls")
+            run.report("overload_others_slowest", subject, max(tally.slowest_ms for tally in tallies.values()), "ms")
+            harmed = {name: tally for name, tally in tallies.items() if tally.shed or tally.failed}
+            run.report("overload_others_harmed", subject, sum(each.shed + each.failed for each in harmed.values()))
+            assert not harmed, harmed
+
+
+def _wait_until_empty(varco: Varco) -> None:
+    varco.border.wait_until_idle()
+    for held in ("varco_admitted_calls", "varco_media_bridges", "varco_shard_calls", "varco_shard_transactions"):
+        varco.border.wait_for_metric(held, 0, 2 * varco.lingers_s)
+
+
+def soak(run: Run) -> None:
+    """Calls that are answered, held, transcoded, busy, cancelled or misdialled, to four kinds of number."""
+    count, rate = (100_000 if run.quick else 1_000_000), 2000
+    with run.lab() as lab:
+        load = Load(lab, run.tools)
+        # It may share the machine, so a pause must not shed calls or end them for want of a transcoder.
+        varco = start_varco(lab, {"overload.queue_delay_ms": 0, "media.max_transcoded": 2000})
+        calls = load.place(count, rate, "mixed", TALK_MS)
+        memory = []
+        for _ in range(20):
+            time.sleep(count / rate / 20)
+            memory.append(varco.memory_bytes())
+        tally = calls.wait()
+        assert tally.completed == count, calls.process.log()[:1000]
+        _wait_until_empty(varco)
+        assert varco.border.metric("varco_calls_total") == count
+        run.report("soak_calls", VARCO, count)
+        for quarter in range(1, 5):
+            run.report(f"soak_memory_at_{25 * quarter}_percent", VARCO, memory[5 * quarter - 1] / 1e6, "MB")
