@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lab import ROOT, namespaces_refused
 
-from . import capacity, cost
+from . import capacity, chart, cost
 from .run import Results, Run
 
 PARTS: dict[str, Callable[[Run], None]] = {
@@ -24,7 +24,7 @@ PARTS: dict[str, Callable[[Run], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--quick", action="store_true", help="short runs with rough figures, kept apart from the others")
+    parser.add_argument("--quick", action="store_true", help="short runs, whose rough figures are kept apart")
     parser.add_argument("--varco-only", action="store_true", help="leave the baseline out")
     parser.add_argument("--profile", action="store_true", help="record with perf too, which raises the figures")
     parser.add_argument("--output", type=Path, default=ROOT / "build/bench", metavar="FOLDER",
@@ -36,11 +36,14 @@ def main() -> None:
         sys.exit(f"scripts/bench: {reason}")
 
     folder = options.output.resolve()
-    results = Results(folder / ("rough.json" if options.quick or options.profile else "results.json"))
+    path = folder / ("rough.json" if options.quick or options.profile else "results.json")
+    results = Results(path)
     run = Run(options.quick, not options.varco_only, results, folder if options.profile else None)
     for part in options.parts or PARTS:
         print(f"== {part}", flush=True)
         PARTS[part](run)
+    path.with_suffix(".svg").write_text(chart.draw(results))
+    print(f"== the figures are in {path}, and their chart in {path.with_suffix('.svg')}")
 
 
 main()

@@ -15,8 +15,8 @@ RTPENGINE_CONTROL = ("127.0.0.1", 2223)
 
 
 def _family(pid: int) -> list[int]:
-    children = [int(child) for file in Path(f"/proc/{pid}/task").glob("*/children") for child in file.read_text().split()]
-    return [pid, *(member for child in children for member in _family(child))]
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [pid, *(member for child in children for member in _family(int(child)))]
 
 
 def _sum_of(field: str, text: str) -> int:

@@ -22,7 +22,8 @@ class Results:
     def __init__(self, path: Path) -> None:
         self._path = path
         stored: dict[str, Any] = json.loads(path.read_text()) if path.exists() else {}
-        self.figures: dict[str, dict[str, float]] = stored["figures"] if stored.get("version") == RESULTS_VERSION else {}
+        usable = stored.get("version") == RESULTS_VERSION
+        self.figures: dict[str, dict[str, float]] = stored["figures"] if usable else {}
 
     def add(self, measure: str, subject: str, value: float) -> None:
         self.figures.setdefault(measure, {})[subject] = value
