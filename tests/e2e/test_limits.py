@@ -24,8 +24,6 @@ PAST_A_LIMIT = [
     ({"headers": {"Subject": "x" * 8200}}, "513 Header Too Long"),
     ({"called": f"sip:{OURS}@alfa.it;x={'x' * 8200}", "headers": {"To": "<sip:a@alfa.it>"}}, "513 Start Line Too Long"),
     ({"headers": {"Max-Forwards": "256"}}, "400 Malformed Max-Forwards"),
-    ({"body": [Part("text/plain", b"x")] * 17}, "400 Too Many Body Parts"),
-    ({"body": nested(4)}, "400 Multipart Nested Too Deeply"),
 ]
 
 
@@ -57,6 +55,16 @@ def test_a_message_past_a_limit_is_refused_by_name_and_one_just_within_is_a_call
     call = beta.invite(OURS, THEIRS, headers={"X": ["1"] * 235, "Y": ["y" * 8180] * 7})
     core.expect_call().reply(486)
     call.expect(486)
+
+
+@pytest.mark.parametrize("body, reason", [([Part("text/plain", b"x")] * 17, "Too Many Body Parts"),
+                                          (nested(4), "Multipart Nested Too Deeply")])
+def test_a_body_past_a_limit_gets_400_and_its_record_names_the_limit(loopback, body, reason):
+    core, beta = loopback.peer("core"), loopback.peer("beta")
+    border = loopback.start()
+    beta.invite(OURS, THEIRS, body=body).expect(400)
+    assert border.records(1)[0]["reason"] == reason
+    assert not core.unread()
 
 
 def test_headers_without_an_end_get_513_and_lose_their_connection(loopback):
