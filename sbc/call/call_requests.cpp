@@ -91,7 +91,7 @@ Inbound Call::take_apart(const Leg& from, const sip::Message& message) {
   auto parts = sip::parse_body(message);
   if (parts) return {message, std::move(*parts)};
   note(from, {{policies::Rule{"RFC 3261 7.4"}, std::string(parts.error().reason)}});
-  return {message, {}};
+  return {message, sip::readable_parts(message)};
 }
 
 void Call::note(const Leg& from, const policies::Findings& findings) {
