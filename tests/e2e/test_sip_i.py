@@ -151,7 +151,6 @@ def test_the_headers_say_what_the_iam_says(loopback, peers):
 
 
 def test_backward_messages_become_headers_and_leave_nothing_to_the_next_call(loopback, peers):
-    """With field cases 4 and 16c."""
     core, beta = peers
     start(loopback, "beta", changes={"threads": 1})
     call, leg = core.invite(), beta.expect_call()

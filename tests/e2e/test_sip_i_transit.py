@@ -24,16 +24,17 @@ def info(sender, receiver, content):
 
 
 @pytest.mark.parametrize("transport", ["udp", "tcp"])
-def test_a_call_in_transit_keeps_every_byte_of_its_isup(lab, transport):
-    """With field cases 1, 3, 4 and 16c."""
-    gamma, beta = lab.peer("gamma", transport=transport), lab.peer("beta", transport=transport)
-    border = start(lab, "gamma", "beta", config="national",
-                   changes={"peers.gamma.transport": transport, "peers.beta.transport": transport})
+@pytest.mark.parametrize("origin, calling", [("gamma", GAMMA), ("core", CORE)])
+def test_a_call_between_sip_i_peers_keeps_every_byte_of_its_isup(lab, origin, calling, transport):
+    """In transit, and from our core, whose address is shorter than the relay's."""
+    caller, beta = lab.peer(origin, transport=transport), lab.peer("beta", transport=transport)
+    border = start(lab, origin, "beta", config="national",
+                   changes={f"peers.{origin}.transport": transport, "peers.beta.transport": transport})
     diverted = message("060424", optional={0x0C: number("390699999999", indicators=0x90)})
     for acm in (diverted, bytes.fromhex("06042400")):
-        setup = Part("application/isup;version=itu-t92+;base=itu-t92+", iam(BETA, GAMMA, AWKWARD),
+        setup = Part("application/isup;version=itu-t92+;base=itu-t92+", iam(BETA, calling, AWKWARD),
                      "signal;handling=optional")
-        call = gamma.invite(BETA, GAMMA, lambda new: [new.sdp(8, 18, 101), setup])
+        call = caller.invite(BETA, calling, lambda new: [new.sdp(8, 18, 101), setup])
         leg = beta.expect_call()
         assert (leg.invite.transport, leg.invite.parts[1]) == (transport, setup)
         assert leg.invite.media_endpoint[0] == lab.facing("beta")[0]
@@ -55,7 +56,6 @@ def test_a_call_in_transit_keeps_every_byte_of_its_isup(lab, transport):
 
 
 def test_an_invite_on_tcp_is_framed_by_its_length_alone(loopback):
-    """Field case 2."""
     core, beta = loopback.peer("core", transport="tcp"), loopback.peer("beta", transport="tcp")
     start(loopback, "core", "beta", changes={"peers.core.transport": "tcp", "peers.beta.transport": "tcp"})
     setup = iam(CORE, BETA, AWKWARD)
