@@ -45,7 +45,7 @@ std::string conformance_notice(const BorderStatus& border, const PeerStatus& pee
   for (const AddressStatus& address : peer.addresses) addresses.push_back(sip::to_string(address.address));
   std::string text = fmt::format(
       "Notice of error conditions at the interconnection (ST 769, annex A)\n\n"
-      "From:    {} ({})\nTo:      {} ({})\nBorder:  {}\nPeriod:  {} to {}\n\n",
+      "From:    {} ({})\nTo:      {} ({})\nSource:  {}\nPeriod:  {} to {}\n\n",
       border.self, border.domain, peer.operator_name, peer.domain, fmt::join(addresses, ", "), iso_time(account.since),
       iso_time(now));
   if (account.by_rule.empty()) return text + "We detected no error condition in your traffic in this period.\n";
