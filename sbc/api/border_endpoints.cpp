@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "sbc/api/endpoints.hpp"
+#include "sbc/api/problems.hpp"
 #include "sbc/log/text.hpp"
 #include "sbc/metrics/metrics.hpp"
 #include "sbc/records/record_writer.hpp"
@@ -52,6 +53,7 @@ http::Response get_status(const Exchange& exchange) {
                         {"operator", border.self},
                         {"domain", border.domain},
                         {"state", state_name(border)},
+                        {"problems", problems_of(exchange.control, records)},
                         {"started", iso_time(exchange.started)},
                         {"uptime_s", std::chrono::floor<std::chrono::seconds>(exchange.now - exchange.started).count()},
                         {"shards", border.shards},

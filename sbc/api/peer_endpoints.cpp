@@ -43,7 +43,7 @@ Json json_of_peer(const PeerStatus& peer, const Sample& now, Telemetry& telemetr
           {"transport", sip::to_string(peer.transport)},
           {"up", is_up(peer)},
           {"addresses", std::move(addresses)},
-          {"round_trip_s", round_trip > 0 ? json_of(round_trip) : Json()},
+          {"round_trip_s", round_trip > 0 && is_up(peer) ? json_of(round_trip) : Json()},
           {"calls_in", std::llround(series.in.active.Value())},
           {"calls_out", std::llround(series.out.active.Value())},
           {"limits", std::move(limits)},

@@ -43,7 +43,7 @@ struct PeerSeries {
   prometheus::Histogram& loss;
   prometheus::Histogram& jitter;
   prometheus::Counter& one_way_calls;
-  std::atomic<double> last_round_trip_s = 0;  // 0 before the first answered probe and after a failed one
+  std::atomic<double> last_round_trip_s = 0;  // 0 before the first answered probe
 };
 
 // The counters whose series appear with their first event.

@@ -141,13 +141,10 @@ void MetricsTap::message(Observer::Direction direction, std::string_view peer_na
 
 void MetricsTap::probed(std::string_view peer_name, std::optional<std::chrono::microseconds> round_trip) {
   PeerSeries& series = peer(peer_name);
-  const double seconds = round_trip ? std::chrono::duration<double>(*round_trip).count() : 0;
+  if (!round_trip) return series.failed_probes.Increment();
+  const double seconds = std::chrono::duration<double>(*round_trip).count();
   series.last_round_trip_s = seconds;
-  if (round_trip) {
-    series.round_trip.Observe(seconds);
-  } else {
-    series.failed_probes.Increment();
-  }
+  series.round_trip.Observe(seconds);
 }
 
 }  // namespace varco::sbc

@@ -158,7 +158,7 @@ def test_reload_says_what_became_of_the_file(loopback, changes, status, words):
     loopback.configure("minimal", changes)
     result = border.cli("reload", check=False)
     assert result.returncode == status and words in result.stdout + result.stderr
-    assert ("THE LAST RELOAD FAILED" in border.cli("status").stdout) == bool(status)
+    assert ("PROBLEM  The last reload failed" in border.cli("status").stdout) == bool(status)
 
 
 def test_the_conformance_report_counts_each_rule_with_an_example_and_outlives_a_restart(loopback):

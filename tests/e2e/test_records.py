@@ -122,7 +122,7 @@ def test_a_full_disk_is_loud_stops_no_call_and_loses_no_record(lab):
     border.wait_for_metric("varco_records_waiting", 3)
     border.wait_for_metric("varco_records_writable", 0)
     border.wait_for_log("error +call records cannot be written.*No space left on device")
-    assert "3 WAITING" in border.cli("status").stdout
+    assert "No space left on device. Waiting in memory: 3." in border.cli("status").stdout
     assert border.http("/readyz").status == 200
 
     (state / "filler").unlink()

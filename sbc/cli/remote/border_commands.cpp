@@ -21,20 +21,15 @@ std::string figure(const Json& value, double scale, int decimals, std::string_vi
 void print_border(const Json& status) {
   const Json& media = status.at("media");
   const Json& config = status.at("config");
-  const Json& records = status.at("records");
   fmt::print("Varco {} for {}: {}, up {}\n", words(status.at("version")), words(status.at("operator")),
              words(status.at("state")), clock_time(status.at("uptime_s")));
   fmt::print("Calls    {} active\n", words(status.at("calls_active")));
-  fmt::print("Media    {} ({}); {} of {} ports in use\n", words(media.at("engine")), words(media.at("why")),
-             words(media.at("ports_in_use")), words(media.at("ports")));
-  fmt::print("Config   {}, read {}{}\n", words(config.at("file")), words(config.at("loaded")),
-             config.at("last_reload_ok") ? "" : "; THE LAST RELOAD FAILED");
-  fmt::print("Records  {} written", words(records.at("written")));
-  if (records.at("dropped") != 0) fmt::print(", {} LOST", words(records.at("dropped")));
-  if (words(records.at("error")) != "-") {
-    fmt::print(", {} WAITING: {}", words(records.at("waiting")), words(records.at("error")));
-  }
-  fmt::print("\n\n");
+  fmt::print("Media    {}; {} of {} ports in use\n", words(media.at("why")), words(media.at("ports_in_use")),
+             words(media.at("ports")));
+  fmt::print("Config   {}, read {}\n", words(config.at("file")), words(config.at("loaded")));
+  fmt::print("Records  {} written\n", words(status.at("records").at("written")));
+  for (const Json& problem : status.at("problems")) fmt::print("PROBLEM  {}\n", words(problem));
+  fmt::print("\n");
 }
 
 void print_peers(const Json& peers) {

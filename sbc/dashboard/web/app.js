@@ -25,17 +25,6 @@ let lastAnswer = 0;
 let timer = 0;
 
 /** @param {Status} status */
-function troublesOf({ state, config, records }) {
-  return [
-    state === "draining" && "The border is draining: it accepts only emergency calls.",
-    state === "overloaded" && "The border is overloaded and sheds new calls.",
-    !config.last_reload_ok && `The last reload failed, so the old configuration runs. varco check tells what is wrong in ${config.file}.`,
-    records.error && `Call records cannot be written: ${records.error}. ${count(records.waiting)} wait in memory.`,
-    records.dropped > 0 && `Lost since the start: ${counted(records.dropped, "call record")}.`,
-  ].flatMap((trouble) => (trouble ? [trouble] : []));
-}
-
-/** @param {Status} status */
 function showStatus(status) {
   const { media } = status;
   document.title = `Varco · ${status.operator}`;
@@ -82,7 +71,7 @@ async function refresh() {
     const [status, listed] = await Promise.all([get("status"), view ? null : get("peers")]);
     if (mine !== round) return;
     lastAnswer = Date.now();
-    troubles = troublesOf(status);
+    troubles = status.problems;
     showStatus(status);
     if (listed) view = openPage(listed.peers);
     await view?.refresh?.();

@@ -5,7 +5,8 @@
  * @property {string} version
  * @property {string} operator
  * @property {string} domain
- * @property {"starting" | "ready" | "draining" | "overloaded"} state
+ * @property {"starting" | "standby" | "ready" | "draining" | "overloaded"} state
+ * @property {string[]} problems
  * @property {number} uptime_s
  * @property {number} calls_active
  * @property {{ file: string, last_reload_ok: boolean }} config
