@@ -43,7 +43,9 @@ tl::expected<media::OpenedRelay, std::string> open_configured_relay(const Config
     if (std::ranges::count(settings.addresses, address) == 0) settings.addresses.push_back(address);
   }
   for (const sip::Listener& listener : listeners) {
-    settings.sip_listeners.push_back({{listener.address.address.bits}, listener.address.port});
+    for (const std::uint16_t port : {listener.address.port, listener.tls_port}) {
+      if (port != 0) settings.sip_listeners.push_back({{listener.address.address.bits}, port});
+    }
   }
   settings.make_processor = media::make_processor;
   settings.state_dir = config.state_dir;

@@ -8,6 +8,7 @@ import pytest
 
 from lab import carry_audio, connect, hang_up, wait_until
 from lab.rtp import Rtp
+from lab.tls import Authority
 
 DROPS = "varco_media_dropped_packets_total"
 ENGINES = ["xdp", "xdp-generic", "sockets"]
@@ -181,11 +182,6 @@ def test_strangers_are_dropped_at_our_ports_and_reach_everything_else(lab, engin
                     stranger.sendto(data, (ours, port))
                     assert service.recv(65535) == data
 
-    with host.bind((address, 0), socket.SOCK_STREAM) as stranger:
-        stranger.setblocking(False)
-        stranger.connect_ex((ours, 5060))
-        wait_until(lambda: border.metric(DROPS, cause="unknown_sip_source") > 1, "the SYN to be dropped")
-
     with lab.border.bind((ours, leg.rtp.remote[1]), socket.SOCK_STREAM) as service, \
             host.bind((address, 0), socket.SOCK_STREAM) as stranger:
         service.listen()
@@ -198,6 +194,19 @@ def test_strangers_are_dropped_at_our_ports_and_reach_everything_else(lab, engin
 
     carry_audio(call, leg, 2)
     hang_up(call, leg)
+
+
+def test_a_strangers_connection_reaches_neither_the_tcp_nor_the_tls_port(lab):
+    ours = Authority(lab.folder).issue("alfa.it")
+    border, _, _ = start(lab, "xdp-generic", {"peers.beta.transport": "tls", "peers.beta.tls": {
+        "certificate": ours.certificate, "private_key": ours.key, "authorities": ours.trusts}})
+    host, address = lab.place("198.51.100.66")
+    for port in (5060, 5061):
+        before = border.metric(DROPS, cause="unknown_sip_source")
+        with host.bind((address, 0), socket.SOCK_STREAM) as stranger:
+            stranger.setblocking(False)
+            stranger.connect_ex(lab.facing("beta", port))
+            wait_until(lambda: border.metric(DROPS, cause="unknown_sip_source") > before, f"the SYN to {port} to drop")
 
 
 def test_a_peer_added_by_reload_passes_the_filter(lab):

@@ -8,6 +8,7 @@ from lab.rtp import Rtp
 
 PACKETS = "varco_media_packets_total"
 WITHOUT_PRIVILEGES = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+REASON = "varco_media_engine_reason"
 RECEIVER_REPORT = bytes.fromhex("80c90001 01020304")
 
 
@@ -75,8 +76,9 @@ def test_auto_carries_the_first_packet_to_an_unknown_neighbour_and_goes_on_in_xd
     before = datagrams_read(lab.border)
     carry_audio(call, leg, 25)
     assert datagrams_read(lab.border) - before < 5, "more than a retransmission or a probe"
-    assert border.metric(PACKETS, engine="sockets") <= 5
+    border.wait_for_metric(PACKETS, 60, engine="xdp-generic")
     border.wait_for_log("xdp-generic.*veth")
+    assert border.metric(REASON, engine="xdp-generic", reason="veth") == 1
     hang_up(call, leg)
 
 
@@ -103,6 +105,7 @@ def test_auto_uses_sockets_on_loopback_and_says_why(loopback):
     carry_audio(call, leg)
     border.wait_for_metric(PACKETS, 10, engine="sockets")
     border.wait_for_log("sockets.*loopback")
+    assert border.metric(REASON, engine="sockets", reason="loopback") == 1
     hang_up(call, leg)
 
 
@@ -113,10 +116,20 @@ def test_auto_uses_sockets_without_privileges_and_says_why(lab):
     carry_audio(call, leg)
     border.wait_for_metric(PACKETS, 10, engine="sockets")
     border.wait_for_log("sockets.*CAP_BPF")
+    assert border.metric(REASON, engine="sockets", reason="no_privileges") == 1
     hang_up(call, leg)
 
 
-def test_xdp_that_cannot_attach_is_an_error(lab):
+def test_xdp_that_the_driver_refuses_is_an_error(lab):
+    lab.border.sh("ip address flush dev outside; ip link add stacked link outside up type macvlan; "
+                  "ip address add 198.51.100.1/24 dev stacked")
+    result = lab.configure(changes={"media.engine": "xdp"}).cli("run", check=False)
+    assert result.returncode == 1
+    assert "media.engine" in result.stderr and "does not attach to stacked in driver mode" in result.stderr
+    assert "xdp" not in lab.border.sh("ip link")
+
+
+def test_xdp_without_privileges_is_an_error(lab):
     border = lab.configure(changes={"media.engine": "xdp"})
     result = lab.border.run(*WITHOUT_PRIVILEGES, binary(), "run", "--config", border.config_path, check=False)
     assert result.returncode == 1

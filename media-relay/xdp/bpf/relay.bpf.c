@@ -112,26 +112,26 @@ VARCO_INLINE int forward(const struct packet* packet, struct flow* flow, const s
   return XDP_DROP;
 }
 
-VARCO_INLINE int relay(const struct packet* packet, const struct settings* settings) {
-  struct flow* flow = flow_of(packet, settings);
-  if (!flow) return XDP_PASS;
+VARCO_INLINE int relay(const struct packet* packet, struct flow* flow, const struct rule* rule,
+                       const struct settings* settings) {
   const __u64 now = bpf_ktime_get_ns();
   if (now > settings->expires_ns) return XDP_PASS;
-  struct rule rule;
-  copy_rule(flow, &rule);
-  if (!(rule.flags & RULE_ACTIVE)) return has_socket(packet) ? XDP_PASS : drop(DROP_NO_FLOW);
-  if (rule.source == 0 || packet->ip->saddr != rule.source) return refuse(flow, DROP_WRONG_SOURCE);
-  if (rule.flags & RULE_SOCKETS) return XDP_PASS;
+  if (rule->source == 0 || packet->ip->saddr != rule->source) return refuse(flow, DROP_WRONG_SOURCE);
+  if (rule->flags & RULE_SOCKETS) return XDP_PASS;
   if (!is_sound_udp(packet)) return refuse(flow, DROP_MALFORMED);
-  const enum verdict verdict = admit(packet, flow, &rule, now);
+  const enum verdict verdict = admit(packet, flow, rule, now);
   if (verdict != ADMITTED) return refuse(flow, verdict);
-  return forward(packet, flow, &rule, settings->generic, now);
+  return forward(packet, flow, rule, settings->generic, now);
+}
+
+VARCO_INLINE int drop_while_leased(enum verdict cause, const struct settings* settings) {
+  return bpf_ktime_get_ns() > settings->expires_ns ? XDP_PASS : drop(cause);
 }
 
 VARCO_INLINE int guard_sip(const struct packet* packet, const struct settings* settings) {
   const __be32 source = packet->ip->saddr;
   if (!settings->guard_sip || bpf_map_lookup_elem(&sources_map, &source)) return XDP_PASS;
-  return bpf_ktime_get_ns() > settings->expires_ns ? XDP_PASS : drop(DROP_UNKNOWN_SIP_SOURCE);
+  return drop_while_leased(DROP_UNKNOWN_SIP_SOURCE, settings);
 }
 
 SEC("xdp")
@@ -143,6 +143,13 @@ int varco_relay(struct xdp_md* context) {
   if (is_later_fragment(packet.ip)) return is_udp ? relay_later_fragment(&packet) : XDP_PASS;
   const struct settings* settings = only_entry(&settings_map);
   if (!settings || !parse_ports(&packet)) return XDP_PASS;
+  // Media first, as nearly every packet is. A SIP port inside the media range never has a flow.
+  struct flow* flow = is_udp ? flow_of(&packet, settings) : NULL;
+  if (flow) {
+    struct rule rule;
+    copy_rule(flow, &rule);
+    if (rule.flags & RULE_ACTIVE) return relay(&packet, flow, &rule, settings);
+  }
   if (is_sip_listener(packet.ip->daddr, packet.udp->dest)) return guard_sip(&packet, settings);
-  return is_udp ? relay(&packet, settings) : XDP_PASS;
+  return flow && !has_socket(&packet) ? drop_while_leased(DROP_NO_FLOW, settings) : XDP_PASS;
 }
