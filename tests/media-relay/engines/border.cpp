@@ -140,15 +140,11 @@ Bytes marked(Bytes bytes) {
   return bytes;
 }
 
-namespace {
-
 std::string engine_name(const ::testing::TestParamInfo<Engine>& info) {
   std::string name(to_string(info.param));
   std::ranges::replace(name, '-', '_');
   return name;
 }
-
-}  // namespace
 
 INSTANTIATE_TEST_SUITE_P(Relay, EveryEngine, ::testing::ValuesIn(all_engines), engine_name);
 INSTANTIATE_TEST_SUITE_P(Relay, BothXdpModes, ::testing::Values(Engine::xdp, Engine::xdp_generic), engine_name);

@@ -60,6 +60,8 @@ class EveryEngine : public Border, public ::testing::WithParamInterface<Engine> 
 
 class BothXdpModes : public EveryEngine {};
 
+std::string engine_name(const ::testing::TestParamInfo<Engine>& info);
+
 // Passes packets on with one byte added, and sends "tick" to leg b when asked to.
 class Marker final : public StreamProcessor {
  public:
