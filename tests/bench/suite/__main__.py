@@ -7,10 +7,11 @@ from pathlib import Path
 
 from lab import ROOT, namespaces_refused
 
-from . import capacity, chart, cost
+from . import capacity, chart, cost, media
 from .run import Results, Run
 
 PARTS: dict[str, Callable[[Run], None]] = {
+    "media": media.measure,
     "cpu": cost.cpu_per_call,
     "memory": cost.memory_per_call,
     "scale": cost.cost_by_established_calls,
