@@ -10,6 +10,7 @@
 #include <cassert>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 
 namespace varco::media {
 
@@ -20,15 +21,20 @@ namespace {
 constexpr std::uint32_t only_key = 0;
 thread_local std::string kernel_message;
 
-// libbpf would print to stderr. Only the kernel's own explanation is worth passing on.
-int keep_kernel_message(libbpf_print_level /*level*/, const char* format, va_list arguments) {
-  std::array<char, 256> line{};
-  std::vsnprintf(line.data(), line.size(), format, arguments);
+// libbpf would print to stderr. Only the kernel's own explanation is worth passing on: netlink's message, or the line
+// before the summary in the verifier's log.
+int keep_kernel_message(libbpf_print_level level, const char* format, va_list arguments) {
+  char* printed = nullptr;
+  if (level == LIBBPF_DEBUG || ::vasprintf(&printed, format, arguments) < 0) return 0;
+  const std::unique_ptr<char, decltype(&std::free)> owner(printed, &std::free);
   constexpr std::string_view prefix = "Kernel error message: ";
-  const std::string_view text = line.data();
+  const std::string_view text = printed;
   if (const auto at = text.find(prefix); at != std::string_view::npos) {
     const auto words = text.substr(at + prefix.size());
     kernel_message = words.substr(0, words.find('\n'));
+  } else if (const auto summary = text.rfind("\nprocessed "); summary != std::string_view::npos) {
+    const auto log = text.substr(0, summary);
+    kernel_message = "verifier: " + std::string(log.substr(log.rfind('\n') + 1));
   }
   return 0;
 }
@@ -63,8 +69,9 @@ tl::expected<std::unique_ptr<XdpProgram>, XdpProgram::LoadError> XdpProgram::loa
     int flows_fd, const Geometry& geometry, const std::vector<Endpoint>& sip_listeners) {
   const auto failure = [] {
     const int error = errno;
-    return tl::unexpected(LoadError{
-        error, fmt::format("the kernel does not load the XDP program: {}; it needs Linux 5.18", error_text(error))});
+    return tl::unexpected(
+        LoadError{error, fmt::format("the kernel does not load the XDP program: {}{}; it needs Linux 6.1",
+                                     error_text(error), take_kernel_message())});
   };
   std::unique_ptr<XdpProgram> program(new XdpProgram);
   bpf_object*& object = program->object_;

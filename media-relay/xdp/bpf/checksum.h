@@ -35,9 +35,8 @@ __attribute__((noinline)) int sum_bytes(struct xdp_md* context, __u32 offset, __
   __u64 sum = 0;
   for (int round = 0; round <= MAX_DATAGRAM / SUM_CHUNK && length > 0; round++) {
     __u64 chunk[SUM_CHUNK / 8] = {};
-    __u64 size = length < SUM_CHUNK ? length : SUM_CHUNK;
-    barrier_var(size);
-    if (size < 1 || size > SUM_CHUNK || bpf_xdp_load_bytes(context, offset, chunk, size) < 0) break;
+    const __u32 size = length < SUM_CHUNK ? length : SUM_CHUNK;
+    if (!copy_bytes(context, offset, chunk, size, sizeof(chunk))) break;
 #pragma unroll
     for (int word = 0; word < SUM_CHUNK / 4; word++) sum += ((volatile __u32*)chunk)[word];
     offset += SUM_CHUNK;

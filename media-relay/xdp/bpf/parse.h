@@ -5,8 +5,9 @@
 #include <linux/in.h>
 #include <linux/ip.h>
 #include <linux/udp.h>
-// After the kernel's types, which it needs.
+// After the kernel's types, which they need.
 #include <bpf/bpf_endian.h>
+#include <bpf/bpf_helpers.h>
 
 #include "media-relay/flows/flow.h"
 
@@ -48,6 +49,16 @@ VARCO_INLINE int parse_ipv4(struct xdp_md* context, struct packet* packet) {
 VARCO_INLINE int parse_ports(struct packet* packet) {
   packet->udp = (struct udphdr*)((__u8*)packet->ip + packet->ip->ihl * 4);
   return (__u8*)(packet->udp + 1) <= packet->end;
+}
+
+// Copies 1 to `room` bytes of the frame. The verifier of Linux 6.1 learns no lower bound from a test for 0, so the
+// length is rebuilt from a value that needs only an upper one.
+VARCO_INLINE int copy_bytes(struct xdp_md* context, __u32 offset, void* to, __u64 length, __u64 room) {
+  __u64 last = length - 1;
+  barrier_var(last);
+  if (last >= room) return 0;
+  barrier_var(last);
+  return bpf_xdp_load_bytes(context, offset, to, last + 1) == 0;
 }
 
 VARCO_INLINE int has_more_fragments(const struct iphdr* ip) { return (ip->frag_off & bpf_htons(MORE_FRAGMENTS)) != 0; }

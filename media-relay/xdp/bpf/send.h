@@ -42,14 +42,14 @@ VARCO_INLINE int transmit(const struct packet* packet, const struct hop* hop) {
 VARCO_INLINE enum verdict queue_detour(const struct packet* packet, __u64 length) {
   struct detour* detour = only_entry(&scratch_map);
   barrier_var(length);
-  if (!detour || length < 1 || length > MAX_DATAGRAM) return DROP_MALFORMED;
+  if (!detour || length > MAX_DATAGRAM) return DROP_MALFORMED;
   detour->from = packet->ip->saddr;
   detour->to = packet->ip->daddr;
   detour->from_port = packet->udp->source;
   detour->to_port = packet->udp->dest;
   detour->tos = packet->ip->tos;
   const __u32 offset = packet->link_header + sizeof(struct iphdr) + sizeof(struct udphdr);
-  if (bpf_xdp_load_bytes(packet->context, offset, detour->payload, length) < 0) return DROP_MALFORMED;
+  if (!copy_bytes(packet->context, offset, detour->payload, length, MAX_DATAGRAM)) return DROP_MALFORMED;
   if (bpf_ringbuf_output(&detours_map, detour, offsetof(struct detour, payload) + length, 0) < 0) return DROP_OVERFLOW;
   return ADMITTED;
 }

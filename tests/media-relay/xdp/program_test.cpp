@@ -1,6 +1,7 @@
 #include "media-relay/xdp/program.hpp"
 
 #include <bpf/bpf.h>
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include "tests/media-relay/support/hosts.hpp"
@@ -273,6 +274,13 @@ TEST_F(Program, PassesEverythingOnceItsLeaseHasEnded) {
   program->renew(monotonic_ns() - 1);
   expect_passed(Crossing().in);
   expect_passed({.from = {stranger, 5060}, .to = sip_port});
+}
+
+TEST_F(Program, GivesTheVerifiersReasonForARefusal) {
+  const Descriptor too_narrow(bpf_map_create(BPF_MAP_TYPE_ARRAY, "flows", sizeof(std::uint32_t), 8, 1, nullptr));
+  const auto refused = XdpProgram::load(too_narrow.get(), {{leg_a.local.address}, 10000, 1}, {});
+  ASSERT_FALSE(refused);
+  EXPECT_THAT(refused.error().message, ::testing::ContainsRegex(R"(\(verifier: R[0-9] .*memory.*\))"));
 }
 
 TEST_F(Program, StopsFilteringSipRatherThanCutOffAPeer) {
