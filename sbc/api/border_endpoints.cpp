@@ -15,6 +15,7 @@ http::Response plain(int status, std::string_view word) {
 
 std::string_view state_name(const BorderStatus& border) {
   if (!border.started) return "starting";
+  if (border.standby) return "standby";
   if (border.draining) return "draining";
   return border.overloaded ? "overloaded" : "ready";
 }
@@ -34,7 +35,7 @@ Json json_of_media(const MediaStatus& media) {
 
 }  // namespace
 
-bool is_ready(const BorderStatus& border) { return border.started && !border.draining; }
+bool is_ready(const BorderStatus& border) { return border.started && !border.standby && !border.draining; }
 
 http::Response get_health(const Exchange&) { return plain(200, "ok"); }
 

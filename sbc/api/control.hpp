@@ -24,6 +24,7 @@ struct BorderStatus {
   bool draining = false;
   bool overloaded = false;
   std::size_t shards = 0;
+  bool standby = false;  // of a pair, without the addresses
 };
 
 struct AddressStatus {

@@ -64,9 +64,21 @@ bool Call::restore(SavedCall saved) {
     return false;
   }
   media().rollback();
-  watch();
+  watch_afresh();
   changed();
   return true;
+}
+
+void Call::hand_over() {
+  if (phase_ == Phase::ended) return;
+  if (phase_ != Phase::answered) {
+    const auto why = refusal(503, cause::temporary_failure, "failover", "the addresses moved before the answer");
+    return end(ReleasedBy::border, why.cause, &why);
+  }
+  phase_ = Phase::ended;
+  media().release();
+  for (Ticket& ticket : state_.tickets) environment_.services.admission.release(ticket);
+  environment_.services.observer.call_handed_over(summary());
 }
 
 void Call::review_later() {
@@ -131,9 +143,15 @@ void Call::watch() {
   const auto longest = tighter_limit(caller_->peer().call.max_duration, leg(Side::callee).peer().call.max_duration);
   if (longest.count() == 0 || summary().emergency) return;
   const auto so_far = std::chrono::duration_cast<sip::Duration>(environment_.wall - *summary().answered);
-  longest_duration_.start(std::clamp<sip::Duration>(longest - so_far, {}, longest), [this] {
+  longest_duration_.start(std::clamp<sip::Duration>(longest - so_far, std::chrono::seconds{1}, longest), [this] {
     release(refusal(408, cause::timer_expiry, "max_duration_s", "the call reached its maximum duration"));
   });
+}
+
+void Call::watch_afresh() {
+  media().answered(environment_.now());
+  for (const Side side : {Side::caller, Side::callee}) leg(side).resume_supervision();
+  watch();
 }
 
 void Call::check_media() {
@@ -148,6 +166,9 @@ void Call::check_media() {
 
 void Call::release(const policies::Refusal& why, const std::vector<sip::Header>& for_the_caller) {
   if (phase_ == Phase::ended) return;
+  const CallStore* store = environment_.services.store;
+  const bool timed_out = phase_ == Phase::answered && why.cause == cause::timer_expiry;
+  if (timed_out && store != nullptr && store->in_doubt()) return watch_afresh();
   renegotiation_.abandon();
   if (Setup* unanswered = setup()) {
     unanswered->refuse_caller(failure(caller_->peer(), {why, for_the_caller}, true));

@@ -28,6 +28,9 @@ class Call {
   void begin(const Peer& from, sip::Message invite, const sip::Path& path);
   // False if its peers or ports are gone. It then ends, on those legs that can still be reached.
   bool restore(SavedCall saved);
+  // Gives back what the call holds, and sends nothing. An answered call goes on at another host, and gets no record
+  // here. Destroy it next.
+  void hand_over();
 
   // Called between events. False once nothing is left, and the call is to be destroyed.
   bool review();
@@ -80,6 +83,7 @@ class Call {
   void on_bye(Leg& leg, sip::ServerTransaction& transaction, const Inbound& bye);
   void act_on(Leg& from, policies::Crossed& crossed);
   void watch();
+  void watch_afresh();
   void check_media();
 
   Environment& environment_;

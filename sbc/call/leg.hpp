@@ -62,6 +62,7 @@ class Leg final : private sip::Network {
   // Gives the early dialog with the caller a new tag, as a fork would. The old ones still take their PRACK.
   void fork();
   void confirm();
+  void resume_supervision() { supervisor_.resume(); }
   // Sends BYE, once any 2xx of ours is acknowledged (RFC 3261 §15).
   void hang_up(policies::Content bye);
   // The dialog is over without a BYE of ours.

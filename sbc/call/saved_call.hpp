@@ -25,8 +25,8 @@ struct CallState {
   CallSummary summary;
   MediaState media;
   policies::CrossingState crossing;
-  std::array<Ticket, 2> tickets;  // by Side
-  bool suspended = false;         // by ISUP, so that no RTP is due
+  std::array<Ticket, 2> tickets = std::array<Ticket, 2>();  // by Side
+  bool suspended = false;                                   // by ISUP, so that no RTP is due
 };
 
 // All that an answered call needs to go on in another process.
@@ -44,6 +44,8 @@ class CallStore {
   virtual void save(const CallState& call, const LegState& caller, const LegState& callee) = 0;
   // A saved call has ended. The observer hears of it next.
   virtual void ended(const CallSummary& call, const MediaReport& media) = 0;
+  // Whether another host may be serving the saved calls. Silence then proves nothing, and ends none of them.
+  virtual bool in_doubt() const { return false; }
 };
 
 }  // namespace varco::sbc

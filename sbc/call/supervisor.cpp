@@ -27,6 +27,19 @@ void Supervisor::restart() {
   });
 }
 
+void Supervisor::resume() {
+  restart();
+  const auto part_of = [this](sip::Duration whole) {
+    return whole * leg_.call().environment().ids.between(1, 1000) / 1000;
+  };
+  const auto interval = leg_.peer().call.session_check;
+  if (interval.count() != 0) check_.start(part_of(interval), [this] { check(); });
+  // A refresh may have been about due, which leaves a sixth of the interval before the peer gives up (RFC 4028 §10).
+  const sip::SessionTimer& timer = leg_.state().session_timer;
+  if (timer.we_refresh && timer.interval.count() != 0)
+    session_.start(part_of(timer.interval) / 12, [this] { refresh(); });
+}
+
 void Supervisor::seen_alive() {
   connection_failed_ = false;
   const auto interval = leg_.peer().call.session_check;

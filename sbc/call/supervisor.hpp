@@ -18,6 +18,8 @@ class Supervisor {
 
   // The session was set up or refreshed.
   void restart();
+  // The same where the time of the last refresh is not known, and many calls start together.
+  void resume();
   // The peer's own check will do for ours.
   void seen_alive();
   void stop();

@@ -25,6 +25,7 @@ std::shared_ptr<const Config> load_or_report(const std::filesystem::path& file);
 
 int check(const std::filesystem::path& file);
 int schema(bool as_markdown);
+int release(const std::filesystem::path& file);
 
 // Of `named_files`, or else of all that the configuration's state_dir holds.
 int export_records(const std::filesystem::path& config_file, const std::vector<std::string>& named_files,

@@ -17,6 +17,7 @@
 #include "policies/crossing/crossing_settings.hpp"
 #include "policies/routing/plan.hpp"
 #include "sbc/call/call_settings.hpp"
+#include "sbc/cluster/cluster_settings.hpp"
 #include "sbc/http/http_settings.hpp"
 #include "sbc/media/media_settings.hpp"
 #include "sbc/roaming/roaming_check.hpp"
@@ -87,6 +88,7 @@ struct Config {
   OverloadSettings overload;
   HttpSettings http;
   TelemetrySettings telemetry;
+  ClusterSettings cluster;
   std::filesystem::path state_dir;
   std::size_t threads = 1;
 

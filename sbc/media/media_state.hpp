@@ -32,7 +32,7 @@ struct MediaExchange {
 
 // The media of one call. Plain data, which only this folder reads or writes.
 struct MediaState {
-  MediaLegs legs;
+  MediaLegs legs = MediaLegs();  // without the initialiser, Boost.PFR crashes GCC 12
   std::optional<MediaExchange> exchange;
   std::optional<policies::ReceivedSdp> callers_offer;  // until the call is answered, for the next target
   bool emergency = false;

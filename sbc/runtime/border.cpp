@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <thread>
 #include <utility>
 
 #include "sbc/admission/ledger.hpp"
@@ -52,7 +53,9 @@ tl::expected<void, std::string> Border::start() {
       open_state(*config).and_then([&] { return open_sockets(*config); }).and_then([&] { return open_media(*config); });
   if (!opened) return opened;
 
-  signalling_->make_shards({*relay_.relay, admission_, health_, numbers_, *telemetry_});
+  const SharedServices services{*relay_.relay, admission_, health_, numbers_, *telemetry_, &*continuity_};
+  signalling_->make_shards(services);
+  continuity_->resume(*config, *signalling_, services);
   relay_.relay->sweep();
   allow_peers();
   signalling_->start();
@@ -64,12 +67,35 @@ tl::expected<void, std::string> Border::start() {
   return {};
 }
 
+std::size_t Border::release() {
+  constexpr std::chrono::seconds three_transmissions{2};  // of a BYE over UDP (RFC 3261 §17.1.2.2)
+  const auto release_calls = [](Shard& shard, Instant now) { shard.release_calls(now); };
+  admission_.ledger().set_draining(true);
+  const std::size_t calls = admission_.ledger().calls();
+  log::warning("releasing every call", {{"calls", calls}});
+  signalling_->for_each_shard(release_calls);
+  if (calls != 0) std::this_thread::sleep_for(three_transmissions);
+  signalling_->for_each_shard(release_calls);  // emergency calls that came meanwhile
+  relay_.relay->detach();
+  return calls;
+}
+
+void Border::stop() {
+  signalling_->for_each_shard([](Shard& shard, Instant now) { shard.release_unanswered(now); });
+  signalling_->stop();
+  // Those that came meanwhile.
+  signalling_->for_each_shard([](Shard& shard, Instant now) { shard.release_unanswered(now); });
+  continuity_->stop();
+  log::info("stopped", {{"calls_kept", admission_.ledger().calls()}});
+}
+
 tl::expected<void, std::string> Border::open_state(const Config& config) {
   auto lock = lock_state_dir(config.state_dir);
   if (!lock) return tl::unexpected(lock.error());
   state_lock_ = std::move(*lock);
 
-  auto telemetry = Telemetry::open(config.state_dir);
+  continuity_.emplace(config);
+  auto telemetry = Telemetry::open(config.state_dir, [this](auto calls) { continuity_->recorded(calls); });
   if (!telemetry) return tl::unexpected("state_dir: " + telemetry.error());
   telemetry_ = std::move(*telemetry);
   configure_telemetry(config);

@@ -16,6 +16,7 @@
 #include "sbc/http/server.hpp"
 #include "sbc/numbers/number_database.hpp"
 #include "sbc/peers/peer_health.hpp"
+#include "sbc/runtime/continuity.hpp"
 #include "sbc/runtime/signalling/signalling.hpp"
 #include "sbc/runtime/snapshots.hpp"
 #include "sbc/telemetry/telemetry.hpp"
@@ -31,6 +32,10 @@ class Border final : public Control {
   tl::expected<void, std::string> start();
   // The work that no call waits for. Call it about twice a second, from one thread.
   void tend();
+  // Ends every call on both legs and takes XDP off the interfaces, before `stop`. Gives the number of calls.
+  std::size_t release();
+  // Answered calls stay, for the next start.
+  void stop();
 
   BorderStatus status() const override;
   std::vector<PeerStatus> peers() const override;
@@ -57,6 +62,7 @@ class Border final : public Control {
 
   // Each part may use those above it, and so ends before them.
   media::Descriptor state_lock_;
+  std::optional<Continuity> continuity_;
   std::unique_ptr<Telemetry> telemetry_;
   NumberDatabase numbers_;
   Admission admission_;

@@ -108,7 +108,8 @@ BorderStatus Border::status() const {
           .started = started,
           .draining = admission_.ledger().draining(),
           .overloaded = started && signalling_->shedding(),
-          .shards = config->threads};
+          .shards = config->threads,
+          .standby = started && continuity_->standby()};
 }
 
 std::vector<PeerStatus> Border::peers() const {
@@ -132,7 +133,9 @@ std::vector<Reading> Border::readings() const {
   list.add("varco_admitted_calls", "Calls that hold a place in their peers' limits.", admission_.ledger().calls());
   const std::lock_guard lock{numbers_mutex_};
   list.add_number_lists(number_counts_);
-  return list.take();
+  auto readings = list.take();
+  continuity_->add_readings(readings);
+  return readings;
 }
 
 std::vector<CallSummary> Border::calls(const CallFilter& wanted, std::size_t limit) const {

@@ -15,7 +15,8 @@ std::vector<sip::Listener> listeners_of(const Config& config) {
     });
     listeners.push_back({.address = interface.local(sip::Transport::udp),
                          .tls_port = tls ? interface.tls_port : std::uint16_t{0},
-                         .ip_precedence = interface.ip_precedence});
+                         .ip_precedence = interface.ip_precedence,
+                         .free_bind = config.cluster.pair});
   }
   return listeners;
 }

@@ -7,6 +7,7 @@
 #include <csignal>
 #include <cstdio>
 #include <ctime>
+#include <functional>
 
 #include "sbc/config/load.hpp"
 #include "sbc/log/log.hpp"
@@ -23,7 +24,7 @@ sigset_t hold_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
   sigset_t signals;
   sigemptyset(&signals);
-  for (const int number : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, number);
+  for (const int number : {SIGHUP, SIGINT, SIGTERM, release_signal}) sigaddset(&signals, number);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return signals;
 }
@@ -41,7 +42,8 @@ void serve(Border& border, const sigset_t& signals) {
   notify_service_manager("READY=1");
   for (;;) {
     const int signal = sigtimedwait(&signals, nullptr, &tending_interval);
-    if (signal == SIGTERM || signal == SIGINT) break;
+    if (signal == release_signal) border.release();
+    if (signal == SIGTERM || signal == SIGINT || signal == release_signal) break;
     if (signal == SIGHUP) {
       notify_service_manager("RELOADING=1");
       border.reload();
@@ -53,7 +55,10 @@ void serve(Border& border, const sigset_t& signals) {
   log::info("stopping");
 }
 
-tl::expected<void, std::string> start_and_serve(const std::filesystem::path& file, LoadedConfig loaded) {
+using Work = std::function<void(Border&, const sigset_t&)>;
+
+tl::expected<void, std::string> start_and_work(const std::filesystem::path& file, LoadedConfig loaded,
+                                               const Work& work) {
   const sigset_t signals = hold_signals();
   raise_descriptor_limit();
   log::configure(loaded.config->telemetry.log);
@@ -62,20 +67,31 @@ tl::expected<void, std::string> start_and_serve(const std::filesystem::path& fil
     log::warning("configuration warning", {{"problem", to_string(problem, file.filename())}});
   }
   Border border{std::filesystem::absolute(file), std::move(loaded.config)};
-  return border.start().map([&] { serve(border, signals); });
+  return border.start().map([&] {
+    work(border, signals);
+    border.stop();
+  });
 }
 
-}  // namespace
-
-bool run_border(const std::filesystem::path& file) {
+bool with_border(const std::filesystem::path& file, const Work& work) {
   LoadedConfig loaded = load_config(file);
   if (!loaded.config) {
     fmt::print(stderr, "{}", loaded.report(file));
     return false;
   }
-  const auto served = start_and_serve(file, std::move(loaded));
+  const auto served = start_and_work(file, std::move(loaded), work);
   if (!served) fmt::print(stderr, "{}: error: {}\n", file.string(), served.error());
   return served.has_value();
+}
+
+}  // namespace
+
+bool run_border(const std::filesystem::path& file) { return with_border(file, serve); }
+
+std::optional<std::size_t> release_saved_calls(const std::filesystem::path& file) {
+  std::optional<std::size_t> calls;
+  with_border(file, [&calls](Border& border, const sigset_t&) { calls = border.release(); });
+  return calls;
 }
 
 }  // namespace varco::sbc

@@ -45,4 +45,12 @@ tl::expected<media::Descriptor, std::string> lock_state_dir(const std::filesyste
                   holder_known ? fmt::format(" (process {})", whole_file.l_pid) : "", state_dir.string()));
 }
 
+std::optional<pid_t> state_dir_user(const std::filesystem::path& state_dir) {
+  const media::Descriptor file{::open((state_dir / "varco.lock").c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW)};
+  struct flock whole_file {};
+  whole_file.l_type = F_WRLCK;
+  if (!file || ::fcntl(file.get(), F_GETLK, &whole_file) != 0 || whole_file.l_type == F_UNLCK) return std::nullopt;
+  return std::max(whole_file.l_pid, 0);
+}
+
 }  // namespace varco::sbc

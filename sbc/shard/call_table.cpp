@@ -16,6 +16,11 @@ void CallTable::clear() {
   calls_.clear();
 }
 
+void CallTable::destroy(Call& call) {
+  std::erase(to_review_, &call);
+  calls_.erase(&call);
+}
+
 Leg* CallTable::leg_for(const sip::Message& message, const sip::Path& path) const {
   const auto [first, last] = legs_.equal_range(message.call_id());
   const auto found = std::find_if(first, last, [&](const auto& entry) { return entry.second->claims(message, path); });

@@ -20,6 +20,7 @@ class CallTable final : public CallRegistry {
 
   Call& open(Environment& environment, std::shared_ptr<const Config> config);
   void clear();
+  void destroy(Call& call);
 
   Leg* leg_for(const sip::Message& message, const sip::Path& path) const;
   // RFC 3261 §8.2.2.2: whether `invite` is one that we are still answering, come by another way.

@@ -30,8 +30,9 @@ class Shard::Core {
   Core(const ShardIdentity& identity, const Services& services, Instant now)
       : environment{services, sip::TimerQueue(now.steady), sip::Ids(identity.seed), table, now.wall},
         stateless_tag_(environment.ids.token()),
-        failure_round_(environment.timers) {
-    if (identity.index == 0) prober_.emplace(environment);
+        failure_round_(environment.timers),
+        probes_peers_(identity.index == 0) {
+    if (probes_peers_) prober_.emplace(environment);
   }
   ~Core() { table.clear(); }
 
@@ -50,7 +51,22 @@ class Shard::Core {
     if (prober_) prober_->configure(config);
   }
 
+  // No timer runs first: it might send.
+  void stand_by(Instant now) {
+    standby_ = true;
+    environment.wall = now.wall;
+    for (const auto& [key, call] : table.calls()) call->hand_over();
+    table.clear();
+    if (prober_) prober_->configure(std::make_shared<const Config>());  // which puts every address back in service
+    prober_.reset();
+  }
+
+  void take_charge() {
+    if (std::exchange(standby_, false) && probes_peers_) prober_.emplace(environment).configure(config);
+  }
+
   void receive(const sip::Path& path, std::string_view bytes) {
+    if (standby_) return;
     auto message = sip::parse(bytes);
     // A call's own legs come first: their peers may have left the configuration since it began.
     if (Leg* leg = message ? table.leg_for(*message, path) : nullptr) return leg->receive(std::move(*message), path);
@@ -136,6 +152,8 @@ class Shard::Core {
   std::array<std::size_t, 256> reported_{};
   std::set<sip::Path> failed_paths_;
   sip::Timer failure_round_;
+  bool probes_peers_;
+  bool standby_ = false;
 };
 
 Shard::Shard(const ShardIdentity& identity, std::shared_ptr<const Config> config, const Services& services, Instant now)
@@ -196,6 +214,48 @@ bool Shard::restore(SavedCall saved, Instant now) {
   bool restored = false;
   core_->at(now, [&] { restored = core_->table.open(core_->environment, core_->config).restore(std::move(saved)); });
   return restored;
+}
+
+void Shard::release_saved(SavedCall saved, Instant now) {
+  core_->at(now, [&] {
+    Call& call = core_->table.open(core_->environment, core_->config);
+    call.restore(std::move(saved));
+    call.release(refusal(500, cause::temporary_failure, "orphan_lifetime_s", "the border was down for too long"));
+  });
+}
+
+void Shard::release_unanswered(Instant now) {
+  core_->at(now, [&] {
+    for (const auto& [key, call] : core_->table.calls()) {
+      if (call->phase() >= Call::Phase::answered) continue;
+      call->release(refusal(503, cause::temporary_failure, "stop", "the border stopped before the answer"));
+    }
+  });
+}
+
+bool Shard::hand_over(const CallSummary& call) {
+  const auto [first, last] = core_->table.legs().equal_range(call.in.sip_call_id);
+  for (auto leg = first; leg != last; ++leg) {
+    Call& held = leg->second->call();
+    if (held.summary().id != call.id || held.phase() != Call::Phase::answered) continue;
+    held.hand_over();
+    core_->table.destroy(held);
+    return true;
+  }
+  return false;
+}
+
+std::vector<CallId> Shard::stand_by(Instant now) {
+  std::vector<CallId> answered;
+  for (const auto& [key, call] : core_->table.calls()) {
+    if (call->phase() == Call::Phase::answered) answered.push_back(call->summary().id);
+  }
+  core_->stand_by(now);
+  return answered;
+}
+
+void Shard::take_charge(Instant now) {
+  core_->at(now, [&] { core_->take_charge(); });
 }
 
 }  // namespace varco::sbc

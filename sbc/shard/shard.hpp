@@ -65,6 +65,18 @@ class Shard {
 
   // Takes over an answered call whose caller's Call-ID is this shard's. False if it had to be released.
   bool restore(SavedCall saved, Instant now);
+  // Ends, on both legs, a saved call that is too old to go on.
+  void release_saved(SavedCall saved, Instant now);
+  // Before a stop: ends the calls that are not saved.
+  void release_unanswered(Instant now);
+
+  // Another host has this answered call, or has ended it: it goes without a message or a record. False if it is not
+  // here.
+  bool hand_over(const CallSummary& call);
+  // The same for every call; gives the answered ones. Until `take_charge`, the shard sends nothing and ignores what it
+  // receives.
+  std::vector<CallId> stand_by(Instant now);
+  void take_charge(Instant now);
 
  private:
   class Core;

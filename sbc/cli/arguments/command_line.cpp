@@ -24,6 +24,9 @@ void add_config_commands(CLI::App& app, int& status) {
   running.callback(
       [&status, file = add_config_option(running)] { status = run_border(*file) ? exit_ok : exit_failed; });
 
+  auto& releasing = *app.add_subcommand("release", "End every call, take XDP off the interfaces and stop the border");
+  releasing.callback([&status, file = add_config_option(releasing)] { status = release(*file); });
+
   auto& checking = *app.add_subcommand("check", "Report every error and likely mistake in a configuration");
   checking.callback([&status, file = add_config_option(checking)] { status = check(*file); });
 

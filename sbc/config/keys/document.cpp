@@ -39,6 +39,7 @@ void document_keys(Keys& keys, Config& config) {
   media_keys(keys, config);
   operation_keys(keys, config);
   process_keys(keys, config);
+  cluster_keys(keys, config);
   check_addresses(keys, config);
 }
 

@@ -16,6 +16,7 @@ void routing_keys(Keys& keys, Config& config);
 void screening_keys(Keys& keys, Config& config);
 void media_keys(Keys& keys, Config& config);
 void operation_keys(Keys& keys, Config& config);
+void cluster_keys(Keys& keys, Config& config);
 void http_keys(Keys& keys, HttpSettings& settings);
 
 // Inside one peer, whose operator, interface, addresses and transport have been read.

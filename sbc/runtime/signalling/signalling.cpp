@@ -31,9 +31,12 @@ class ShardThreads final : public Signalling {
     while (loops_.size() < snapshots.current()->threads) loops_.emplace_back(one_thread_each);
   }
 
-  ~ShardThreads() override {
-    for (auto& loop : loops_) loop.stop();
+  ~ShardThreads() override { stop(); }
+
+  void stop() final {
+    for (auto& loop : loops_) boost::asio::post(loop, [&loop] { loop.stop(); });
     for (auto& thread : threads_) thread.join();
+    threads_.clear();
   }
 
   tl::expected<void, sip::BindError> bind(std::span<const sip::Listener> listeners) {
@@ -66,6 +69,10 @@ class ShardThreads final : public Signalling {
 
   void for_each_shard(const std::function<void(Shard&, Instant)>& visit) override {
     for (const auto& worker : workers_) worker->visit(visit);
+  }
+
+  void at_shard_of(std::string_view call_id, const std::function<void(Shard&, Instant)>& visit) override {
+    workers_[shard_of(call_id, workers_.size())]->visit(visit);
   }
 
   std::vector<ShardStatus> status() override {

@@ -24,6 +24,7 @@ struct SharedServices {
   PeerHealth& health;
   const NumberDatabase& numbers;
   Telemetry& telemetry;
+  CallStore* store = nullptr;
 };
 
 struct ShardStatus {
@@ -44,11 +45,14 @@ class Signalling {
 
   virtual void make_shards(const SharedServices& services) = 0;
   virtual void start() = 0;
+  // Ends the threads for good, once what was given to a connection has been written.
+  virtual void stop() = 0;
 
   // Hands on the current snapshot.
   virtual void reconfigure() = 0;
   // Runs `visit` on the caller's thread for each shard in turn, which does nothing else meanwhile.
   virtual void for_each_shard(const std::function<void(Shard&, Instant)>& visit) = 0;
+  virtual void at_shard_of(std::string_view call_id, const std::function<void(Shard&, Instant)>& visit) = 0;
 
   virtual std::vector<ShardStatus> status() = 0;
   virtual bool shedding() = 0;

@@ -27,7 +27,8 @@ Worker::Worker(boost::asio::io_context& io, const ShardIdentity& identity, std::
       now_{instant_now()},
       observer_{services.telemetry.make_observer()},
       shard_{identity, config_,
-             Services{network, services.relay, services.admission, services.health, observer_, services.numbers, *this},
+             Services{network, services.relay, services.admission, services.health, observer_, services.numbers, *this,
+                      services.store},
              now_},
       shedder_{network, observer_, std::random_device{}() * (std::uint64_t{1} << 32U) + std::random_device{}()},
       timer_{io} {
