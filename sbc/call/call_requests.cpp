@@ -85,7 +85,13 @@ void Call::on_cancel(Leg& leg, sip::ServerTransaction& invite, const Inbound& ca
   setup_->on_cancel(cancel);
 }
 
-void Call::on_ack(Leg& leg, const Inbound& ack) { renegotiation_.on_ack(leg, ack); }
+void Call::on_ack(Leg& leg, const Inbound& ack) {
+  if (leg.side() == Side::caller && media().awaits_late_answer()) {
+    if (const auto taken = media().late_answer(ack.sdp(), environment_.now()); !taken) return release(taken.error());
+    changed();
+  }
+  renegotiation_.on_ack(leg, ack);
+}
 
 Inbound Call::take_apart(const Leg& from, const sip::Message& message) {
   auto parts = sip::parse_body(message);

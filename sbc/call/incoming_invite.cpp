@@ -17,6 +17,13 @@ IncomingInvite::IncomingInvite(Leg& leg, sip::ServerTransaction& transaction)
 
 void IncomingInvite::trying() { leg_.reply(transaction_, {{.status = 100}}); }
 
+bool IncomingInvite::offer_in_success() {
+  if (transaction_.request().has_token("Require", "100rel")) return false;
+  reliable_ = false;
+  offer_in_success_ = true;
+  return true;
+}
+
 void IncomingInvite::change_answer(std::string sdp) { next_answer_ = std::move(sdp); }
 
 void IncomingInvite::pass_on(Outbound response) {
@@ -44,8 +51,9 @@ void IncomingInvite::send_waiting() {
 void IncomingInvite::send_next(Outbound response) {
   const int status = response.content.status;
   if (!response.sdp.empty()) {
-    if (!answer_.empty() && response.sdp != answer_) leg_.fork();
+    if (!answer_.empty() && response.sdp != answer_ && !offer_in_success_) leg_.fork();
     answer_ = response.sdp;
+    if (offer_in_success_) response.sdp.clear();
   }
   if (status >= 200) {
     if (!reliable_) response.sdp = answer_;

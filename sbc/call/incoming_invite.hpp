@@ -26,6 +26,10 @@ class IncomingInvite {
   void refuse(policies::Content failure);
   void on_prack(sip::ServerTransaction& transaction, const Inbound& prack);
 
+  // For an INVITE without an offer: only the 2xx carries SDP, and so no response is reliable (RFC 3262 §5). False if
+  // the caller requires reliable ones.
+  bool offer_in_success();
+
   // The answer to give next, if the response that is sent next has none.
   void change_answer(std::string sdp);
   // RFC 3311 §5.1: an UPDATE may carry an offer once the first answer has come reliably.
@@ -39,6 +43,7 @@ class IncomingInvite {
   Leg& leg_;
   sip::ServerTransaction& transaction_;
   bool reliable_;
+  bool offer_in_success_ = false;
   bool unacknowledged_sdp_ = false;
   sip::ReliableSender sender_;
   std::vector<Outbound> waiting_;

@@ -52,6 +52,7 @@ class Setup {
   policies::Decision<void> try_remaining(std::string_view why);
   policies::Decision<void> try_destination(const Destination& destination, std::string_view why);
   policies::Decision<std::string> offer_for(const MediaSide& callee);
+  policies::Decision<std::string> first_offer(policies::Findings& findings);
   void start_timers(const Peer& peer);
 
   void on_progress(const Inbound& response);

@@ -202,10 +202,21 @@ policies::Decision<std::string> Setup::offer_for(const MediaSide& callee) {
   Leg& caller = call_.leg(Side::caller);
   media.open(caller.media_side(), callee, routing_.emergency, environment.ids.number());
   policies::Findings findings;
-  auto offer = media.offer(Side::caller, invite_.sdp(), environment.now(), findings);
+  auto offer = first_offer(findings);
   call_.note(caller, findings);
   media_open_ = offer.has_value();
   if (!media_open_) media.release();
+  return offer;
+}
+
+// ST 769 §7.4 has an operator offer in its INVITE. Our own core need not, and an emergency call is not lost over it.
+policies::Decision<std::string> Setup::first_offer(policies::Findings& findings) {
+  const bool from_core = call_.leg(Side::caller).peer().is_core;
+  if (invite_.sdp().empty() && (from_core || routing_.emergency) && caller_.offer_in_success()) {
+    if (!from_core) findings.push_back({policies::Rule{"ST 769 7.4.3"}, "the first INVITE has no offer"});
+    return call_.media().offer_in_callers_place();
+  }
+  auto offer = call_.media().offer(Side::caller, invite_.sdp(), call_.environment().now(), findings);
   return std::move(offer).map([](OfferOutcome outcome) { return std::move(outcome.sdp); });
 }
 

@@ -50,6 +50,12 @@ class MediaSession {
   // Failover, before the call is answered: gives the first offer for another callee.
   policies::Decision<std::string> retarget(MediaSide callee);
 
+  // For a first INVITE without SDP (RFC 3261 §13.2.1): the first offer, of all that the caller's peer is set to speak.
+  // What `answer` then gives is our offer to the caller, which gets no media until `late_answer` has taken its ACK.
+  policies::Decision<std::string> offer_in_callers_place();
+  [[nodiscard]] bool awaits_late_answer() const;
+  policies::Decision<void> late_answer(std::string_view text, Time now);
+
   // What we last gave `to` and is in force, for a repeat or for a refresh of our own. Empty before the first answer.
   [[nodiscard]] std::string current_sdp(Side to) const;
   // `from` answered an offer of `current_sdp(from)`. The other leg does not change.

@@ -53,6 +53,44 @@ TEST_F(CallFlow, OfferWithoutAMandatoryCodecFromAnOperatorGets488) {
   EXPECT_EQ(world.relay.pairs_in_use(), 0U);
 }
 
+TEST_F(CallFlow, CoresInviteWithoutAnOfferGetsOneInThe200) {
+  End a = core.prepare_call(rome);
+  a.send(Method::invite, {}, with_100rel);
+  End b = beta.expect_call();
+  EXPECT_THAT(body(b.invite), HasSubstr("RTP/AVP 8 18 101"));
+  EXPECT_THAT(body(b.invite), Not(HasSubstr("sendonly")));
+  b.reply(183, b.sdp("8 101", 5000));
+  const sip::Message progress = a.expect(183);
+  EXPECT_EQ(body(progress) + text(progress, "RSeq"), "");
+  b.reply(200);
+  EXPECT_THAT(body(a.expect(200)), HasSubstr("RTP/AVP 8 101"));
+  EXPECT_EQ(bridge().a.remote.port, 0);
+
+  a.ack(a.sdp("8 101", 6000));
+  EXPECT_EQ(bridge().a.remote.port, 6000);
+  EXPECT_TRUE(bridge().a.sends && bridge().a.receives);
+  b.expect(Method::ack);
+  hang_up(a, b);
+}
+
+TEST_F(CallFlow, AckThatDoesNotAnswerOurFirstOfferEndsTheCall) {
+  End a = core.prepare_call(rome);
+  a.send(Method::invite);
+  End b = beta.expect_call();
+  b.reply(200, b.sdp());
+  a.expect(200);
+  a.ack();
+  a.expect(Method::bye);
+  b.expect(Method::ack);
+  b.expect(Method::bye);
+}
+
+TEST_F(CallFlow, OperatorsInviteWithoutAnOfferGets488) {
+  End a = beta.prepare_call("+390212345678");
+  a.send(Method::invite);
+  a.expect(488);
+}
+
 TEST_F(CallFlow, RepeatedInviteMakesNoSecondCall) {
   auto call = ringing_call();
   call.a.repeat_last();
