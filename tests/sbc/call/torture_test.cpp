@@ -63,10 +63,10 @@ TEST_F(CallFlow, TortureMessagesGetWhatRfc4475Describes) {
                                                      {"inv2543", {484}}};
   ASSERT_EQ(allowed.size(), 49U);
 
-  std::vector<int> statuses;
-  for (const std::uint16_t port : {5060, 5050, 5070}) {  // those that the Vias name
-    world.attach({beta.path.remote.address, port}, [&](const sip::Path&, std::string_view bytes) {
-      statuses.push_back(std::stoi(std::string(bytes.substr(8, 3))));
+  const auto statuses = std::make_shared<std::vector<int>>();  // refusals are repeated after the test's last line
+  for (const std::uint16_t port : {5060, 5050, 5070}) {        // those that the Vias name
+    world.attach({beta.path.remote.address, port}, [statuses](const sip::Path&, std::string_view bytes) {
+      statuses->push_back(std::stoi(std::string(bytes.substr(8, 3))));
     });
   }
   for (const auto& [name, right] : allowed) {
@@ -74,10 +74,10 @@ TEST_F(CallFlow, TortureMessagesGetWhatRfc4475Describes) {
     ASSERT_TRUE(file) << name;
     std::ostringstream bytes;
     bytes << file.rdbuf();
-    statuses.clear();
+    statuses->clear();
     beta.send(bytes.str());
-    EXPECT_LE(statuses.size(), 1U) << name;
-    EXPECT_THAT(right, testing::Contains(statuses.empty() ? 0 : statuses.back())) << name;
+    EXPECT_LE(statuses->size(), 1U) << name;
+    EXPECT_THAT(right, testing::Contains(statuses->empty() ? 0 : statuses->back())) << name;
   }
   EXPECT_TRUE(core.received.empty());
   EXPECT_EQ(world.sent_to_nobody, 0U);
