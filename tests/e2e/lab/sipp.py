@@ -56,6 +56,7 @@ class Sipp:
     def cue(self) -> None:
         """Lets a single call, run with -trace_msg, go past Scenario.await_cue()."""
         seen = self.messages()
-        cue = Message.build("MESSAGE sip:sipp SIP/2.0", {"Call-ID": seen[0]["Call-ID"], "CSeq": f"{len(seen)} MESSAGE"})
+        cue = Message.build("MESSAGE sip:sipp SIP/2.0", {  # SIPp takes no message without To.
+            "To": "<sip:sipp>", "Call-ID": seen[0]["Call-ID"], "CSeq": f"{len(seen)} MESSAGE"})
         with self._host.bind((self._local[0], 0)) as sender:
             sender.sendto(cue.raw, self._local)
