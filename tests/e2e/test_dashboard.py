@@ -59,7 +59,7 @@ def explain_routes(browser):
 def see_markup_from_the_wire_as_text(browser, border, core, beta, folder):
     border.api("traces", {"peer": "beta"})
     call = core.invite(headers={"Call-ID": MARKUP + "2"})
-    leg = beta.expect_call()
+    ringing = beta.expect_call().reply(180)
     beta.invite(headers={"Call-ID": MARKUP + "1", "Max-Forwards": "many"})
     for page, selector in ("Calls", "#calls"), ("Conformance", "#notice"):
         browser.click("nav a", page)
@@ -70,8 +70,7 @@ def see_markup_from_the_wire_as_text(browser, border, core, beta, folder):
     browser.click("button", "Download")
     assert MARKUP in downloaded(folder, "conformance-beta.txt").read_text()
 
-    busy = leg.reply(180).raw.replace(b"180 Ringing", f"486 {MARKUP}".encode())
-    beta.send(busy)
+    beta.send(ringing.raw.replace(b"180 Ringing", f"486 {MARKUP}".encode()))
     core.take(lambda message: message.status == 486 and message["Call-ID"] == call.invite["Call-ID"], "486")
     [traced] = [each["id"] for each in border.api("traced-calls")["traced_calls"]
                 if each["call"] and each["call"]["in"]["call_id"] == MARKUP + "2"]

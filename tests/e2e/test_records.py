@@ -87,6 +87,7 @@ def test_files_rotate_and_export_as_one_table_that_is_safe_in_a_spreadsheet(loop
     core, beta = loopback.peer("core"), loopback.peer("beta")
     border = loopback.start("minimal", {"records.rotate_s": 1})
     answered_call(core, beta, packets=2)
+    border.records(1)
     formula = "=1+1"
 
     def second_file():
@@ -128,5 +129,5 @@ def test_a_full_disk_is_loud_stops_no_call_and_loses_no_record(lab):
     (state / "filler").unlink()
     border.wait_for_log("call records are written again")
     lines = [line for file in sorted(state.glob("records/*")) for line in file.read_text().splitlines()]
-    assert [json.loads(line)["in_call_id"] for line in lines] == calls
+    assert sorted(json.loads(line)["in_call_id"] for line in lines) == sorted(calls)
     assert (border.metric("varco_records_writable"), border.metric("varco_records_dropped_total")) == (1, 0)
