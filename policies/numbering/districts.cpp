@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <span>
 
 #include "policies/numbering/numbers.hpp"
 
@@ -29,30 +28,23 @@ constexpr std::array<std::string_view, 232> real_districts{
     "0942", "095",  "0961", "0962", "0963", "0964", "0965", "0966", "0967", "0968", "0971", "0972", "0973", "0974",
     "0975", "0976", "0981", "0982", "0983", "0984", "0985", "099"};
 
-// Only routing blocks use these (ST 769 annex B).
-constexpr std::array<std::string_view, 40> fictitious_districts{
-    "0120", "0126", "0127", "0128", "0129", "0325", "0326", "0361", "0367", "0378", "0420", "0430", "0440", "0441",
-    "0443", "0446", "0520", "0526", "0527", "0528", "0529", "0530", "0531", "0537", "0538", "0720", "0723", "0724",
-    "0725", "0726", "0820", "0822", "0826", "0829", "0830", "0834", "0920", "0926", "0927", "0929"};
-
-static_assert(std::is_sorted(real_districts.begin(), real_districts.end()));
-static_assert(std::is_sorted(fictitious_districts.begin(), fictitious_districts.end()));
-
-std::string_view code_at_start(std::span<const std::string_view> codes, std::string_view digits) {
-  const auto after = std::upper_bound(codes.begin(), codes.end(), digits);
-  if (after == codes.begin() || !digits.starts_with(*(after - 1))) return {};
-  return *(after - 1);
-}
+static_assert(std::ranges::is_sorted(real_districts));
 
 }  // namespace
 
-std::string_view district_of(std::string_view digits) { return code_at_start(real_districts, digits); }
+std::string_view district_of(std::string_view digits) {
+  const auto* const after = std::ranges::upper_bound(real_districts, digits);
+  if (after == real_districts.begin() || !digits.starts_with(*(after - 1))) return {};
+  return *(after - 1);
+}
 
 bool is_district(std::string_view code) { return !code.empty() && district_of(code) == code; }
 
+// Any free code may be a fictitious district: ST 769 table 14 has only those for new assignments, and annex B keeps the
+// older ones in use and provides for more.
 bool is_routing_block(std::string_view digits) {
-  return digits.size() == 6 && all_digits(digits) &&
-         !(district_of(digits).empty() && code_at_start(fictitious_districts, digits).empty());
+  return digits.size() == 6 && all_digits(digits) && digits[0] == '0' && digits[1] != '0' &&
+         !digits.starts_with("0180");
 }
 
 }  // namespace varco::policies

@@ -36,6 +36,7 @@ struct RoutingPeer {
   OperatorIndex operator_index = 0;
   std::string local_address;  // ours on the peer's interface, dotted
   PeerNumbering numbering;
+  bool speaks_isup = false;  // its profile is SIP-I
 };
 
 // One entry of `routes`. A condition that is left out matches every call.

@@ -72,7 +72,7 @@ class Chooser {
     for (std::size_t i = 0; i < plan_.routes.size(); ++i) {
       if (!matches(plan_.routes[i])) continue;
       const std::string source = call_.steps != nullptr ? fmt::format("routes[{}]", i) : std::string();
-      for (const PeerIndex peer : plan_.routes[i].to) add(peer, source);
+      add_all(plan_.routes[i].to, source);
       if (!route_.targets.empty() || !particular) return true;
     }
     return false;
@@ -80,14 +80,13 @@ class Chooser {
 
   void find_peers() {
     if (follow_routes()) return;
-    bool has_peer = false;
+    std::vector<PeerIndex> direct;
     for (PeerIndex peer = 0; peer < plan_.peers.size(); ++peer) {
-      if (&operator_of(plan_.peers[peer]) != network_) continue;
-      has_peer = true;
-      add(peer, "a peer of the destination operator");
+      if (&operator_of(plan_.peers[peer]) == network_) direct.push_back(peer);
     }
-    if (is_ours() || (has_peer && !call_.result.emergency)) return;
-    for (const PeerIndex peer : plan_.default_route) add(peer, "default_route");
+    add_all(direct, "a peer of the destination operator");
+    if (is_ours() || (!direct.empty() && !call_.result.emergency)) return;
+    add_all(plan_.default_route, "default_route");
     if (!route_.targets.empty() || !(call_.result.emergency || destination_.unresolved)) return;
     for (PeerIndex peer = 0; peer < plan_.peers.size(); ++peer) {
       if (!is_core(plan_.peers[peer])) add(peer, "a peer that can take it");
@@ -126,6 +125,21 @@ class Chooser {
       number.form = Form::c11;
     }
     return number;
+  }
+
+  // ST 769 §5: a transit network does no interworking, so peers of the other profile are the last resort.
+  void add_all(std::span<const PeerIndex> peers, std::string_view source) {
+    const auto is_national = [&](const RoutingPeer& peer) {
+      return !is_core(peer) && !operator_of(peer).international;
+    };
+    for (const bool last_resort : {false, true}) {
+      for (const PeerIndex index : peers) {
+        const RoutingPeer& peer = plan_.peers[index];
+        const bool interworks =
+            peer.speaks_isup != call_.peer().speaks_isup && is_national(peer) && is_national(call_.peer());
+        if (interworks == last_resort) add(index, source);
+      }
+    }
   }
 
   void add(PeerIndex index, std::string_view source) {

@@ -67,10 +67,11 @@ std::string_view number_fault(NumberList list, std::string_view digits) {
 }
 
 std::string_view prefix_fault(std::string_view prefix) {
+  if (policies::is_routing_block(prefix)) return {};
   const std::string_view fault = number_fault(NumberList::blocks, prefix);
   std::string number(prefix);
   for (; number.size() <= longest_national; number += '0') {
-    if (number_fault(NumberList::blocks, number).empty() || policies::is_routing_block(number)) return {};
+    if (number_fault(NumberList::blocks, number).empty()) return {};
   }
   return fault;
 }

@@ -158,6 +158,7 @@ void peer_keys(Keys& keys, Config& config) {
     peer_admission_keys(entry, peer);
     peer_numbering_keys(entry, peer, routing.numbering);
     peer_crossing_keys(entry, peer);
+    routing.speaks_isup = peer.crossing.profile == policies::Profile::sip_i;
     peer_media_keys(entry, peer);
   };
   keys.table("peers", "Who may send us calls, and whom we send calls to", one_peer, required);
