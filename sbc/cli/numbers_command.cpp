@@ -91,7 +91,7 @@ void print_outcome(const ListOutcome& outcome) {
     return;
   }
   fmt::print("{}: {} rows, in place of {}\n", name, outcome.after, outcome.before);
-  if (outcome.after < outcome.before / 2) {
+  if (2 * outcome.after < outcome.before) {
     fmt::print(stderr, "warning: the {} list lost over half its rows; a file of changes needs --changes\n", name);
   }
 }
@@ -135,7 +135,7 @@ void print_listing(const Config& config, const policies::NumberLookup& lists, co
 
 }  // namespace
 
-int import_numbers(const fs::path& file, const ListFiles& lists, bool changes) {
+int import_numbers(const fs::path& file, const ListFiles& lists, ImportOptions options) {
   if (!names_a_list(lists)) return exit_usage;
   const auto config = load_or_report(file);
   if (!config) return exit_failed;
@@ -145,7 +145,8 @@ int import_numbers(const fs::path& file, const ListFiles& lists, bool changes) {
   for (const NumberList list : number_lists) {
     const std::string& path = file_of(lists, list);
     if (path.empty()) continue;
-    const ListContent& content = contents.emplace_back(read_list_file(list, path, changes));
+    ListContent& content = contents.emplace_back(read_list_file(list, path, options.changes));
+    content.may_shrink = options.shrink;
     print_list_problems(path, content);
     print_list_warnings(path, content, *config);
     problems += content.problem_count;

@@ -24,6 +24,7 @@ struct ListProblem {
 struct ListContent {
   NumberList list = NumberList::blocks;
   bool changes = false;        // it changes the list, and does not replace it
+  bool may_shrink = false;     // it may replace a long list with under half as many rows
   std::deque<NumberRow> rows;  // by key, each key once; a deque grows without a second copy
   std::vector<std::string> ignored_columns;
   std::vector<ListProblem> problems;  // the first `most_reported_rows`

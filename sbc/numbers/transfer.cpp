@@ -18,6 +18,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::uint64_t long_list = 10'000;  // rows
+
 void require_success(int result, const char* doing) {
   if (result < 0) throw std::system_error(errno, std::generic_category(), doing);
 }
@@ -79,6 +81,13 @@ ListOutcome write_list(RowCursor rows, ListContent& content, const WriteProgress
     if (progress && (done % progress_step == 0 || done == total)) progress(content.list, done, total);
   }
   outcome.after = rows.count();
+  // Most likely a day's changes without --changes, or an export that failed.
+  if (!content.changes && !content.may_shrink && outcome.before >= long_list && 2 * outcome.after < outcome.before) {
+    throw StoreError(
+        fmt::format("nothing was imported: the {} list would go from {} rows to {}; give --changes for a file of "
+                    "changes, or --shrink if this is the whole list",
+                    name_of(content.list), outcome.before, outcome.after));
+  }
   return outcome;
 }
 

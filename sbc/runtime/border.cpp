@@ -100,9 +100,7 @@ tl::expected<void, std::string> Border::open_state(const Config& config) {
   telemetry_ = std::move(*telemetry);
   configure_telemetry(config);
 
-  number_counts_ = numbers_.refresh();
-  if (!number_counts_) return tl::unexpected("state_dir: " + number_counts_.error());
-  if (number_counts_->generation != 0) log_number_lists(*number_counts_);
+  refresh_numbers();  // damaged lists stop no start: emergency calls cross without them
   return {};
 }
 

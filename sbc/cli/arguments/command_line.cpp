@@ -59,9 +59,11 @@ void add_numbers_commands(CLI::App& app, int& status) {
   auto& importing = *numbers.add_subcommand("import", "Replace or change lists, all or nothing");
   const auto* changes =
       importing.add_flag("--changes")->description("Apply the rows to the lists, and keep the others");
-  importing.callback([&status, changes, file = add_config_option(importing), lists = add_list_options(importing)] {
-    status = import_numbers(*file, *lists, changes->count() > 0);
-  });
+  const auto* shrink = importing.add_flag("--shrink")->description("Let a long list lose over half its rows");
+  importing.callback(
+      [&status, changes, shrink, file = add_config_option(importing), lists = add_list_options(importing)] {
+        status = import_numbers(*file, *lists, {.changes = changes->count() > 0, .shrink = shrink->count() > 0});
+      });
 
   auto& looking = *numbers.add_subcommand("lookup", "Show what the lists say of numbers");
   auto wanted = std::make_shared<std::vector<std::string>>();
