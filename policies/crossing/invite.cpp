@@ -82,8 +82,10 @@ void add_iam(Passage& passage, const Setup& setup) {
 
 // From and To stand first among the headers while the peer's rules run, so that those can rewrite them.
 CrossedInvite finish_invite(Passage& passage, std::string_view called) {
-  passage.content.headers = {{"From", from_value(passage.signals.identity, passage.own_domain, passage.trusted())},
-                             {"To", '<' + phone_uri(called, passage.to.domain) + '>'}};
+  std::vector<sip::Header>& headers = passage.content.headers;
+  headers.reserve(4);
+  headers.push_back({"From", from_value(passage.signals.identity, passage.own_domain, passage.trusted())});
+  headers.push_back({"To", '<' + phone_uri(called, passage.to.domain) + '>'});
   Content content = passage.finish();
   CrossedInvite crossed{std::move(content.headers[0].value), std::move(content.headers[1].value), {}};
   content.headers.erase(content.headers.begin(), content.headers.begin() + 2);

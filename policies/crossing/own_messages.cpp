@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -27,7 +29,7 @@ Content own_message(const Party& to, MessageKind kind, int status, std::optional
 
 template <typename Names>
 void append_names(std::string& list, const Names& names) {
-  for (const std::string_view name : names) list.append(list.empty() ? "" : ", ").append(name);
+  for (const std::string_view name : names) list.append(", ").append(name);
 }
 
 }  // namespace
@@ -78,8 +80,8 @@ bool allows_method(const CrossingSettings& settings, std::string_view method) {
 }
 
 std::string allowed_methods(const CrossingSettings& settings) {
-  std::string list;
-  append_names(list, built_in_methods());
+  static const std::string built_in = fmt::format("{}", fmt::join(built_in_methods(), ", "));
+  std::string list = built_in;
   append_names(list, settings.methods);
   return list;
 }

@@ -46,9 +46,9 @@ class PartReader {
     if (!follow(pointer)) return malformed("the pointer to the optional part leads astray");
     while (bytes_[position_] != 0) {
       const Code code{octet_at(bytes_, position_++)};
-      if (position_ == bytes_.size() || !take(code, octet_at(bytes_, position_++))) {
-        return malformed("an optional parameter is cut short");
-      }
+      if (position_ == bytes_.size()) return malformed("an optional parameter is cut short");
+      const std::size_t length = octet_at(bytes_, position_++);
+      if (!take(code, length)) return malformed("an optional parameter is cut short");
       if (position_ == bytes_.size()) return malformed("the optional part has no end");
     }
     return {};

@@ -58,10 +58,21 @@ TEST_F(Identities, PrivacyKeepsTheAssertedIdentityBetweenNationalOperators) {
 }
 
 TEST_F(Identities, AnAnonymousFromRestrictsTheCaller) {
-  from = "<sip:Anonymous@10.0.0.1>";
-  const auto out = invite();
-  EXPECT_EQ(out.from, anonymous_from);
-  EXPECT_EQ(header_of(out.content, "Privacy"), "id");
+  for (const char* hidden : {"<sip:Anonymous@10.0.0.1>", "sip:0212345678@ANONYMOUS.invalid"}) {
+    from = hidden;
+    const auto out = invite();
+    EXPECT_EQ(out.from, anonymous_from);
+    EXPECT_EQ(header_of(out.content, "Privacy"), "id");
+  }
+  from = "<sip:0212345678@not-anonymous.example>";
+  EXPECT_EQ(header_of(invite().content, "Privacy"), "");
+}
+
+TEST_F(Identities, TheCategoryIsFoundOnEitherSideOfTheHost) {
+  for (const char* asserted : {"<sip:+390212345678;CPC=Payphone@a>", "<sip:+390212345678@a;user=phone;cpc=payphone>"}) {
+    EXPECT_EQ(header_of(invite({{"P-Asserted-Identity", asserted}}).content, "P-Asserted-Identity"),
+              "<sip:+390212345678;cpc=payphone@alfa.it;user=phone>");
+  }
 }
 
 TEST_F(Identities, AnUntrustedPeerNeverLearnsARestrictedCaller) {
