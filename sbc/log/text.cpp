@@ -91,8 +91,8 @@ std::string hex_id(CallId id) { return fmt::format("{:016x}", id.value); }
 
 std::optional<CallId> parse_hex_id(std::string_view digits) {
   CallId id;
-  const char* end = digits.data() + digits.size();
-  if (digits.size() != 16 || std::from_chars(digits.data(), end, id.value, 16).ptr != end) return std::nullopt;
+  const auto read = std::from_chars(digits.data(), digits.data() + digits.size(), id.value, 16);
+  if (digits.size() != 16 || read.ptr - digits.data() != 16) return std::nullopt;
   return id;
 }
 

@@ -11,7 +11,7 @@ namespace varco::sbc {
 namespace {
 
 std::string label_of(const sip::Message& message) {
-  const std::string method = shortened(message.method_name(), 20);
+  std::string method = shortened(message.method_name(), 20);
   if (message.is_request()) return method;
   const std::string label = fmt::format("{} {}", message.status(), shortened(message.reason(), 32));
   return message.method() == sip::Method::invite ? label : fmt::format("{} ({})", label, method);

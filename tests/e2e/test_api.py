@@ -64,6 +64,7 @@ def test_every_operation_answers_as_the_openapi_file_says(loopback):
     malformed_call(beta)
     call, leg = connect(core, beta)
     traced = border.records(2)[0]["id"]
+    wait_until(lambda: border.http(f"/api/v1/traced-calls/{traced}").status == 200, "the call's trace")
     for path in ["/", "/assets/app.js", "/healthz", "/readyz", "/metrics"] + ["/api/v1/" + each for each in (
             "status", "peers", "history?peer=beta", "calls", "drain", "traces", "traced-calls", "capture.pcap",
             f"traced-calls/{traced}", "peers/beta/conformance", "peers/beta/conformance.txt")]:
@@ -132,6 +133,19 @@ def test_status_and_calls_show_what_is_going_on(loopback):
     border.finish()
     stopped = border.cli("status", check=False)
     assert stopped.returncode == 1 and "Is it running?" in stopped.stderr
+
+
+def test_status_names_a_peer_that_is_down_and_a_redis_that_is_not_there(loopback):
+    loopback.peer("core")
+    border = loopback.start("minimal", {"peers.core.addresses": ["192.0.2.2:5060", "192.0.2.9:5060"],
+                                        "cluster.redis.address": "192.0.2.9:6379"})
+    wait_until(lambda: border.metric("varco_peer_address_up") == 1, "both silent addresses to be found dead", 60)
+    wait_until(lambda: border.metric("varco_peer_round_trip_seconds_count"), "the core to answer a keepalive")
+    status = border.cli("status").stdout
+    assert re.findall(r"^PROBLEM  ([^:]*)", status, re.MULTILINE) == ["Peers out of service", "Redis cannot be used"]
+    assert re.search(r"^beta +DOWN ", status, re.MULTILINE) and "service: beta." in status
+    assert re.search(r"^core +up .* ms .*9:5060 \(down\)", status, re.MULTILINE)
+    border.wait_for_metric("varco_cluster_redis_up", 0)
 
 
 def test_drain_waits_for_the_last_call(loopback):
