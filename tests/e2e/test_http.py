@@ -28,8 +28,7 @@ def status_of(border, request):
 
 def test_by_default_it_listens_on_loopback_alone(lab):
     border = lab.start()
-    assert border.http_endpoint == ("127.0.0.1", 9769) and "ready" in lab.border.run(binary(), "status", "--address",
-                                                                                     "127.0.0.1:9769").stdout
+    assert "http=127.0.0.1:9769" in border.wait_for_log("ready .*")[0]
     with lab.core.entered(), pytest.raises(ConnectionRefusedError):
         socket.create_connection(lab.facing("core", 9769))
 
@@ -87,7 +86,8 @@ def test_what_another_web_site_can_cause_is_refused(loopback):
 
     for headers in {"Origin": border.url, "Sec-Fetch-Site": "same-origin"}, {"Host": "localhost:8000"}:
         assert border.http("/api/v1/calls", headers=headers).status == 200
-    assert "frame-ancestors 'none'" in border.http("/").headers["Content-Security-Policy"]
+    linked = border.http("/", headers={"Sec-Fetch-Site": "cross-site"})
+    assert linked.status == 200 and "frame-ancestors 'none'" in linked.headers["Content-Security-Policy"]
 
 
 def test_a_request_past_a_limit_gets_its_status(loopback):

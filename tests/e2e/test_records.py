@@ -111,14 +111,23 @@ def test_files_rotate_and_export_as_one_table_that_is_safe_in_a_spreadsheet(loop
     assert mistake.returncode == 2 and "2026-03-01" in mistake.stderr
 
 
-def test_a_full_disk_is_loud_stops_no_call_and_loses_no_record(lab):
-    core, beta = lab.peer("core"), lab.peer("beta")
+def start_on_a_disk_that_then_fills(lab):
+    """The border, and its state folder as this process sees it."""
     border = lab.configure()
     lab.border.sh(f"mkdir {border.folder}/state; mount -t tmpfs -o size=32m tmpfs {border.folder}/state")
-    state = Path(f"/proc/{lab.border.pid}/root{border.folder}/state")
     border.start()
-    assert "No space left" in lab.border.run("cp", "/dev/zero", border.folder / "state/filler", check=False).stderr
+    fill_disk(border)
+    return border, Path(f"/proc/{lab.border.pid}/root{border.folder}/state")
 
+
+def fill_disk(border):
+    filling = border.host.run("sh", "-c", f"cat /dev/zero >> {border.folder}/state/filler", check=False)
+    assert "No space left" in filling.stderr
+
+
+def test_a_full_disk_is_loud_stops_no_call_and_loses_no_record(lab):
+    core, beta = lab.peer("core"), lab.peer("beta")
+    border, state = start_on_a_disk_that_then_fills(lab)
     calls = [answered_call(core, beta, called, 2)[0].call_id for called in ("0612345678", "112", "3351234567")]
     border.wait_for_metric("varco_records_waiting", 3)
     border.wait_for_metric("varco_records_writable", 0)
@@ -131,3 +140,15 @@ def test_a_full_disk_is_loud_stops_no_call_and_loses_no_record(lab):
     lines = [line for file in sorted(state.glob("records/*")) for line in file.read_text().splitlines()]
     assert sorted(json.loads(line)["in_call_id"] for line in lines) == sorted(calls)
     assert (border.metric("varco_records_writable"), border.metric("varco_records_dropped_total")) == (1, 0)
+
+
+def test_a_border_starts_again_on_a_full_disk(lab):
+    core, beta = lab.peer("core"), lab.peer("beta")
+    border, _ = start_on_a_disk_that_then_fills(lab)
+    malformed_call(beta)
+    border.stop()
+    assert "call records lost at stop records=1" in border.log()
+    fill_disk(border)
+    border.start()
+    answered_call(core, beta, "112", 2)
+    border.wait_for_metric("varco_records_waiting", 1)
