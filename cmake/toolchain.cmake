@@ -11,6 +11,10 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG -fstack-protector-strong -D_FORTIFY_SOURCE=2")
 # Check is the build type of the tests: quick to compile, with every assertion on.
 set(CMAKE_CXX_FLAGS_CHECK "-O0 -g1 -D_GLIBCXX_ASSERTIONS")
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # The std::stable_sort of libstdc++ 12 calls a function that the same library deprecates.
+  add_compile_options(-Wno-deprecated-declarations)
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT VARCO_PRECOMPILE)
