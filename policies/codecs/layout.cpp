@@ -65,7 +65,7 @@ Proposal lay_out(Stream stream, const Proposal& offer, const Terms& to) {
 
   if (const auto found = index_of_kind(lines, kind); found < lines.size()) {
     if (!is_kind(lines[proposal.live], kind)) proposal.live = static_cast<std::uint8_t>(found);
-  } else if (fax && two_lines) {
+  } else if (fax && two_lines && lines.size() < sdp::max_media) {
     const bool image_first = lines.size() == 1 && offers_audio && offer.live < offered_audio;
     lines[proposal.live] = audio_line_like(offers_audio ? offer.lines[offered_audio] : "");
     proposal.live = static_cast<std::uint8_t>(image_first ? 0 : lines.size());

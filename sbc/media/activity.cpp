@@ -85,7 +85,8 @@ void expect_media_from(MediaState& state, MediaSession::Time now) { state.expect
 
 void MediaSession::answered(Time now) {
   state_.answered = true;
-  state_.callers_offer.reset();
+  state_.first_offer.reset();
+  if (!offer_is_open()) state_.exchange.reset();
   expect_media_from(state_, now);
 }
 

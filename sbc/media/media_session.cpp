@@ -1,6 +1,7 @@
 #include "sbc/media/media_session.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "media-relay/relay.hpp"
 #include "policies/codecs/answer.hpp"
@@ -27,6 +28,23 @@ MediaLeg new_leg(MediaSide side, std::uint32_t session) {
           .source = side.peer_address,
           .ip_precedence = side.ip_precedence,
           .origin = {.session = session}};
+}
+
+bool is_same_callee(const MediaSide& side, const MediaLeg& leg, const FirstOffer& first) {
+  const auto facts = [](const MediaSettings& settings) {
+    return std::tie(settings.dtmf_payload, settings.codecs, settings.ptime, settings.fax, settings.fax_lines);
+  };
+  const policies::CodecParty& party = leg.terms.party;
+  return leg.local.port != 0 && side.peer_address == first.sent_to && side.address == leg.local.address &&
+         side.is_core == party.is_core && facts(side.settings) == facts(party.settings);
+}
+
+// A later target or fork must reach the caller where it is now.
+void follow_caller(FirstOffer& first, const MediaExchange& exchange, const ReceivedSdp& callers) {
+  if (is_declined(callers.proposal.stream) || is_fax(callers.proposal.stream)) return;
+  if (exchange.from == policies::Side::caller) first.received = callers;
+  first.received.endpoint = callers.endpoint;
+  first.received.rtcp_port = callers.rtcp_port;
 }
 
 tl::unexpected<policies::Refusal> relay_refusal(media::RelayError error, bool call_is_up) {
@@ -70,7 +88,9 @@ Decision<OfferOutcome> MediaSession::offer(Side from, std::string_view text, Tim
 Decision<std::string> MediaSession::answer(Side from, std::string_view text, Time now, policies::Findings& findings) {
   if (!state_.exchange || state_.exchange->from == from) {
     // The SDP of an 18x again in the 200, after an UPDATE from the same side; or that of another fork.
-    if (!leg(from).terms.codec) return media_rules::not_acceptable(media_rules::answer, "an answer to no offer");
+    if (!leg(from).terms.codec || !leg(other(from)).terms.codec) {
+      return media_rules::not_acceptable(media_rules::answer, "an answer to no offer");
+    }
     if (!offer_is_open()) refreshed(from, text, now);
     return current_sdp(other(from));
   }
@@ -92,22 +112,27 @@ Decision<std::string> MediaSession::answer(Side from, std::string_view text, Tim
   }
   answerer.origin.version = exchange.sent_version;
   auto sdp = settle(std::move(legs), exchange.from, exchange.received, now);
-  if (sdp) exchange.answered = true;
-  if (sdp && exchange.from == Side::caller && state_.callers_offer) state_.callers_offer = exchange.received;
+  if (!sdp) return sdp;
+  exchange.answered = true;
+  if (state_.first_offer) follow_caller(*state_.first_offer, exchange, leg(Side::caller).terms.theirs);
+  if (state_.answered) state_.exchange.reset();
   return sdp;
 }
 
 void MediaSession::rollback() {
-  if (offer_is_open()) state_.exchange.reset();
+  if (!offer_is_open()) return;
+  state_.exchange.reset();
+  state_.offer_refused = true;
 }
 
 Decision<std::string> MediaSession::retarget(MediaSide callee) {
-  if (!state_.callers_offer) return media_rules::not_acceptable(media_rules::offer, "there is no offer to send on");
+  if (!state_.first_offer) return media_rules::not_acceptable(media_rules::offer, "there is no offer to send on");
+  if (is_same_callee(callee, leg(Side::callee), *state_.first_offer)) return reopen_first_offer();
   // A new port keeps the last target's late media away from the caller.
   free_port(Side::callee);
   leg(Side::callee) = new_leg(std::move(callee), session_id(leg(Side::callee).origin.session));
   state_.exchange.reset();
-  return start(*state_.callers_offer);
+  return start(state_.first_offer->received);
 }
 
 std::string MediaSession::current_sdp(Side to) const {
@@ -135,18 +160,21 @@ void MediaSession::refreshed(Side from, std::string_view text, Time now) {
 std::optional<std::string> MediaSession::answer_if_unchanged(Side from, std::string_view text) {
   MediaLeg& offerer = leg(from);
   if (!offerer.terms.codec || offer_is_open()) return std::nullopt;
+  // ST 769 §7.7.2.1 d: the side that refused T.38 must see the fallback, even to the G.711 that is in force.
+  if (state_.answered && state_.offer_refused) return std::nullopt;
   policies::Findings ignored;
   const auto received = read_offer(text, offerer.terms, offerer.local.address, ignored);
   if (!received || received->fingerprint.content != offerer.terms.theirs.fingerprint.content) return std::nullopt;
-  // Only the other side can say whether it still withholds a direction that is offered again.
+  // Only the other side can say whether it still withholds a direction that is offered again. A ringing call's
+  // caller cannot always be asked.
   const auto& offered = received->proposal.stream;
-  if (agreed_direction(offerer.terms) != offered.direction || is_declined(offered)) return std::nullopt;
+  const bool can_ask = state_.answered || from == Side::caller;
+  if (is_declined(offered) || (can_ask && agreed_direction(offerer.terms) != offered.direction)) return std::nullopt;
 
   auto answer = repeat_answer(offerer.terms);
   offerer.origin.version = next_version(offerer.origin, answer != offerer.terms.ours);
   offerer.terms.ours = std::move(answer);
   offerer.terms.theirs.fingerprint = received->fingerprint;
-  state_.exchange.reset();
   return current_sdp(from);
 }
 
@@ -196,10 +224,7 @@ bool MediaSession::may_convert() const {
 Decision<std::string> MediaSession::start(ReceivedSdp offer) {
   policies::Terms& caller = leg(Side::caller).terms;
   caller.first_offer = offer.proposal.stream.codecs;
-  state_.callers_offer = offer;
-  if (is_fax(offer.proposal.stream) || is_declined(offer.proposal.stream)) {
-    return media_rules::not_acceptable(media_rules::lines, "a call must start with audio");
-  }
+  state_.first_offer = {.received = offer, .sent_to = leg(Side::callee).source};
   auto sent = forward_offer(offer.proposal, caller, leg(Side::callee).terms, may_convert());
   if (!sent) return tl::unexpected(std::move(sent.error()));
   const bool had_port = leg(Side::caller).local.port != 0;
@@ -214,7 +239,22 @@ Decision<std::string> MediaSession::start(ReceivedSdp offer) {
     if (!had_port) free_port(Side::caller);
     return relay_refusal(set.error(), false);
   }
+  state_.first_offer->sent = state_.exchange->sent;
   return sdp;
+}
+
+// `origin.highest` stays, because a fork may have seen each version up to it.
+Decision<std::string> MediaSession::reopen_first_offer() {
+  constexpr std::uint32_t first_version = 1;
+  const FirstOffer& first = *state_.first_offer;
+  MediaLeg& callee = leg(Side::callee);
+  callee.terms = {.party = std::move(callee.terms.party)};
+  callee.source = first.sent_to;
+  state_.exchange = MediaExchange{Side::caller, first.received, first.sent, first_version};
+  if (const auto set = set_early_bridge(relay_, state_.legs, *state_.exchange); !set) {
+    return relay_refusal(set.error(), false);
+  }
+  return write_sdp(first.sent, callee.local, callee.origin.session, first_version);
 }
 
 Decision<void> MediaSession::take_port(Side side) {
@@ -260,6 +300,7 @@ Decision<void> MediaSession::commit(MediaLegs legs, Time now) {
   }
   if (!expects_rtp(state_)) expect_media_from(state_, now);
   state_.legs = std::move(legs);
+  state_.offer_refused = false;
   const bool fax =
       std::ranges::any_of(state_.legs, [](const MediaLeg& one) { return one.terms.codec == policies::Codec::t38; });
   state_.fax |= fax;

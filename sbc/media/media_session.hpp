@@ -47,7 +47,8 @@ class MediaSession {
   policies::Decision<std::string> answer(Side from, std::string_view text, Time now, policies::Findings& findings);
   // Forgets an offer that has no answer; without one it does nothing.
   void rollback();
-  // Failover, before the call is answered: gives the first offer for another callee.
+  // Before the call is answered: gives the first offer for another callee. For the same callee, whose other fork may
+  // answer after an UPDATE, it opens the first offer again as it was sent, port and all.
   policies::Decision<std::string> retarget(MediaSide callee);
 
   // For a first INVITE without SDP (RFC 3261 §13.2.1): the first offer, of all that the caller's peer is set to speak.
@@ -87,6 +88,7 @@ class MediaSession {
   [[nodiscard]] bool may_convert() const;
 
   policies::Decision<std::string> start(policies::ReceivedSdp offer);
+  policies::Decision<std::string> reopen_first_offer();
   policies::Decision<void> take_port(Side side);
   void free_port(Side side);
   std::string send_offer(Side from, policies::ReceivedSdp received, policies::Proposal sent);

@@ -21,7 +21,7 @@ struct MediaLeg {
 };
 using MediaLegs = std::array<MediaLeg, 2>;  // by Side
 
-// The latest offer. It outlives its answer, because a later response or another fork may answer it again.
+// The latest offer. Until the call is answered it outlives its answer: a later response or a fork may answer it again.
 struct MediaExchange {
   policies::Side from = policies::Side::caller;
   policies::ReceivedSdp received;
@@ -30,11 +30,18 @@ struct MediaExchange {
   bool answered = false;
 };
 
+// Kept until the call is answered, for the next target and for the other forks of this one.
+struct FirstOffer {
+  policies::ReceivedSdp received;  // with what the caller has changed since
+  policies::Proposal sent;
+  sip::Ipv4 sent_to;
+};
+
 // The media of one call. Plain data, which only this folder reads or writes.
 struct MediaState {
   MediaLegs legs = MediaLegs();  // without the initialiser, Boost.PFR crashes GCC 12
   std::optional<MediaExchange> exchange;
-  std::optional<policies::ReceivedSdp> callers_offer;  // until the call is answered, for the next target
+  std::optional<FirstOffer> first_offer;
   bool emergency = false;
   bool answered = false;
   bool transcoded = false;
@@ -42,6 +49,7 @@ struct MediaState {
   bool fax_gateway = false;
   bool one_way_audio = false;
   std::chrono::milliseconds expected_since{0};  // on the steady clock, so `restore` resets it
+  bool offer_refused = false;                   // since the session last changed
 };
 
 inline MediaLeg& leg_of(MediaLegs& legs, policies::Side side) { return legs[static_cast<std::size_t>(side)]; }
