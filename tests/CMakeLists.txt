@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK rapidcheck REQUIRED)
 varco_precompile(tests <gmock/gmock.h> <random>)
+find_library(TIFF tiff REQUIRED)
 
 # Each subject folder, such as tests/sip/message, is one test program: sip.message.test. A folder named support holds
 # what the programs of its room share. The programs run in the project's root.
@@ -34,6 +35,7 @@ endfunction()
 varco_room_tests(sdp varco_sdp)
 varco_room_tests(sip varco_sip)
 varco_room_tests(media-relay varco_media_relay)
+target_link_libraries(media-relay.transcoding.test PRIVATE ${TIFF})
 varco_room_tests(policies varco_policies)
 varco_room_tests(sbc varco_sbc)
 
@@ -53,7 +55,7 @@ function(varco_programs group folder suffix)
   set(${group} ${names} PARENT_SCOPE)
 endfunction()
 
-varco_programs(tools tools tool)
+varco_programs(tools tools tool ${TIFF})
 
 find_package(benchmark REQUIRED)
 varco_programs(benchmarks bench bench benchmark::benchmark_main)

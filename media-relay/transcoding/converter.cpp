@@ -11,6 +11,9 @@ namespace {
 constexpr std::size_t max_concealed = 120 * samples_per_ms;
 // A timestamp further back than this is a new clock, not audio that we already have.
 constexpr std::int32_t max_overlap = 200 * samples_per_ms;
+// The policer counts bytes, but a few bytes can ask for much audio. A sender gets twice real time, after this burst.
+constexpr std::chrono::seconds max_burst{5};
+constexpr std::chrono::nanoseconds price_of_sample{1'000'000 / samples_per_ms / 2};
 
 const Format& format_of(const Bridge& bridge, LegId leg) {
   return leg == LegId::a ? bridge.processing->a : bridge.processing->b;
@@ -30,6 +33,8 @@ Converter::Converter(const Bridge& bridge, LegId from)
 }
 
 void Converter::receive(Packet packet, Time now, PacketSink& out) {
+  paid_until_ = std::max(paid_until_, now);
+  if (paid_until_ - now > max_burst) return;
   if (const auto rtp = read_rtp(packet)) order_.push(*rtp, now, [&](const auto& ordered) { take(ordered, out); });
 }
 
@@ -117,6 +122,7 @@ void Converter::write(Samples samples, PacketSink& out) {
   if (press_) play(*press_, stream_.position(), samples);
   if (detector_) detector_->listen(samples, stream_, out);
   stream_.write(samples, out);
+  paid_until_ += std::ssize(samples) * price_of_sample;
 }
 
 }  // namespace varco::media

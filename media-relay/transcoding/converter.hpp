@@ -38,6 +38,7 @@ class Converter {
   std::uint16_t lost_ = 0;                // packets, since the last audio
   std::optional<KeyPress> press_;         // the latest, for a receiver without telephone-event
   std::optional<ToneDetector> detector_;  // for a sender without it
+  Time paid_until_;                       // how far the audio made so far reaches, at twice its speed
 };
 
 }  // namespace varco::media

@@ -52,6 +52,7 @@ ToneDetector::ToneDetector(std::uint8_t payload_type)
 
 void ToneDetector::listen(Samples samples, Packetizer& stream, PacketSink& out) {
   dtmf_rx(detector_.get(), samples.data(), static_cast<int>(samples.size()));
+  for (std::int16_t& sample : samples) std::swap(sample, delayed_[oldest_++ % delayed_.size()]);
   const auto key = keys_by_event.find(static_cast<char>(dtmf_rx_status(detector_.get())));
   if (press_ && press_->key != key) {
     press_->ended = true;
@@ -65,6 +66,7 @@ void ToneDetector::listen(Samples samples, Packetizer& stream, PacketSink& out) 
   press_->duration = static_cast<std::uint16_t>(std::min<std::size_t>(press_->duration + samples.size(), 0xffff));
   send(first, stream, out);
   std::ranges::fill(samples, 0);
+  delayed_.fill(0);
 }
 
 void ToneDetector::send(bool first, Packetizer& stream, PacketSink& out) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 
@@ -30,7 +31,8 @@ class ToneDetector {
  public:
   explicit ToneDetector(std::uint8_t payload_type);
 
-  // `samples` are the next for `stream`. They are silenced while a key is down, so that it does not arrive twice.
+  // `samples` are the next for `stream`. They come back 20 ms late, and silenced while a key is down: without the
+  // delay, the tone that passes before it is recognised can be enough for the key to arrive twice.
   void listen(Samples samples, Packetizer& stream, PacketSink& out);
 
  private:
@@ -39,6 +41,8 @@ class ToneDetector {
   Owned<dtmf_rx_state_t, dtmf_rx_free> detector_;
   std::uint8_t payload_type_;
   std::optional<KeyPress> press_;
+  std::array<std::int16_t, 20 * samples_per_ms> delayed_{};
+  std::size_t oldest_ = 0;
 };
 
 }  // namespace varco::media
