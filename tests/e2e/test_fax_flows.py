@@ -5,6 +5,7 @@ import random
 import pytest
 
 from lab import RtpPacket, wait_until
+from lab.audio import from_alaw, share_at
 from lab.rtp import Rtp
 from lab.scenario import Scenario
 from lab.sdp import audio_lines, t38_lines
@@ -111,22 +112,72 @@ def test_flow_crosses_in_xdp(lab, flow, sides):
     finish(caller, callee)
 
 
-def test_flow_e_t38_ends_at_the_gateway_and_the_core_stays_in_g711(lab):
-    beta, core = Terminal(lab, "beta"), Terminal(lab, "core")
-    beta.call().await_cue().reinvite(beta.media(T38)).await_cue().hang_up()
-    core.scenario.answer(core.media(G711)).await_bye()
-
-    lab.start(changes={**QUIET, "peers.core.fax": "gateway"})
+def start_call(lab, beta, core, settings):
+    border = lab.start(changes={**QUIET, **{f"peers.core.{key}": value for key, value in settings.items()}})
     core.start()
     beta.start()
     core.wait_for_acks(1)
-    exchange(beta, core, G711)
+    return border
+
+
+@pytest.mark.parametrize("voice", [G711, G729], ids=["g711", "g729"])
+def test_flow_e_t38_ends_at_the_gateway_and_the_core_gets_g711(lab, voice):
+    beta, core = Terminal(lab, "beta"), Terminal(lab, "core")
+    beta.call().await_cue().reinvite(beta.media(T38)).await_cue().hang_up()
+    core.scenario.answer(core.media(voice))
+    if voice == G729:
+        core.scenario.answer_reinvite(core.media(G711))
+    core.scenario.await_bye()
+
+    start_call(lab, beta, core, {"fax": "gateway"})
+    exchange(beta, core, voice)
     beta.sipp.cue()
     beta.wait_for_acks(2)
 
     beta.stream(T38).send([CNG_INDICATOR])
-    audio = [RtpPacket.parse(data) for data in core.voice.receive(50)]
-    assert {packet.payload_type for packet in audio} == {8}
-    assert len({sample for packet in audio for sample in packet.payload}) > 10, "silence, not the calling tone"
+
+    def hears_the_calling_tone():
+        packets = [RtpPacket.parse(data) for data in core.voice.receive(5)]
+        assert {packet.payload_type for packet in packets} == {8}
+        audio = from_alaw(b"".join(packet.payload for packet in packets))
+        return share_at(1100, audio) > 0.9
+
+    assert any(hears_the_calling_tone() for _ in range(100))
+    beta.sipp.cue()
+    finish(beta, core)
+
+
+def test_flow_e_by_fallback_the_border_refuses_t38_for_the_core(lab):
+    beta, core = Terminal(lab, "beta"), Terminal(lab, "core")
+    beta.call().reinvite(beta.media(T38), 488).await_cue().reinvite(beta.media(G711)).await_cue().hang_up()
+    core.scenario.answer(core.media(G729)).answer_reinvite(core.media(G711)).await_bye()
+
+    border = start_call(lab, beta, core, {"fax": "fallback"})
+    for acks, codec in ((1, G729), (2, G711)):
+        core.wait_for_acks(acks)
+        beta.wait_for_acks(acks + 1)
+        exchange(beta, core, codec)
+        border.wait_for_metric("varco_media_packets_total", 10 * acks, engine="xdp-generic")
+        beta.sipp.cue()
+    finish(beta, core)
+
+
+# The port of the operator's audio line, if it has one; the core's setting; whether the core gets an audio line.
+@pytest.mark.parametrize("port, setting, two_lines", [
+    (0, "as-offered", True), (4000, "as-offered", True), (0, "image", False), (None, "audio-and-image", True)])
+def test_t38_has_one_or_two_m_lines_on_either_side(lab, port, setting, two_lines):
+    beta, core = Terminal(lab, "beta"), Terminal(lab, "core")
+    audio = [] if port is None else [f"m=audio {port} RTP/AVP 8"]
+    beta.call().await_cue().reinvite([*audio, *beta.media(T38)]).await_cue().hang_up()
+    core.scenario.answer(core.media(G711))
+    core.scenario.answer_reinvite(["m=audio 0 RTP/AVP 8"] * two_lines + core.media(T38)).await_bye()
+
+    border = start_call(lab, beta, core, {"fax_lines": setting})
+    beta.sipp.cue()
+    for terminal, has_audio in ((core, two_lines), (beta, bool(audio))):
+        terminal.wait_for_acks(2)
+        assert terminal.last_sdp(T38).media_lines == ["audio 0 RTP/AVP 8"] * has_audio + ["image udptl t38"]
+    exchange(beta, core, T38)
+    border.wait_for_metric("varco_media_packets_total", 10, engine="xdp-generic")
     beta.sipp.cue()
     finish(beta, core)
