@@ -89,7 +89,7 @@ class Question : public std::enable_shared_from_this<Question> {
     error_code ignored;
     socket_.close(ignored);
     resolver_.cancel();
-    timer_.cancel();
+    timer_.cancel(ignored);
   }
 
  private:

@@ -27,8 +27,9 @@ TEST_F(Receiving, TheRecipientsCoreGetsTheGlobalNumber) {
                                                                   {"C71201", "7001001234"},
                                                                   {"C72201", "7001001234"},
                                                                   {"361", "3351110002"}}) {
-    EXPECT_EQ(call(beta, "+39" + routing + number), "core +39" + number) << routing;
-    EXPECT_EQ(call(gamma, "+39" + routing + number), "core +39" + number) << routing;
+    const std::string called = fmt::format("+39{}{}", routing, number);
+    EXPECT_EQ(call(beta, called), "core +39" + number) << routing;
+    EXPECT_EQ(call(gamma, called), "core +39" + number) << routing;
     EXPECT_EQ(slips(), Texts{});
   }
 }

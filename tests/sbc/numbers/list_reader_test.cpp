@@ -35,16 +35,17 @@ testing::AssertionResult starts(const std::string& text, std::string_view start)
 
 TEST(ListReader, AFileAsPeopleSaveItReadsAsTheCleanOne) {
   const std::string clean = "number,op_id,routing_block\n3351110001,203,\n0212340002,202,032500\n";
-  for (const std::string& file : std::initializer_list<std::string>{
-           clean, "\xEF\xBB\xBF" + clean, "\xFF\xFE" + as_utf16(clean, false), "\xFE\xFF" + as_utf16(clean, true),
-           as_utf16(clean, false), as_utf16(clean, true), clean + clean, clean + "\x1A",
-           "sep=;\r\nNumeri portati, novit\xE0\r\n;;\r\nNumber;Op ID;Routing-Block\r\n\r\n3351110001;203\r\n;;\r\n"
-           "0212340002;202;032500",
-           "op_id\tnote\trouting_block\tnumber\r203\t\"a\r\"\"b\"\"\"\t\t+39 335 111 "
-           "0001\r202\t\t032500\t00390212340002\r",
-           "\"number\",\"op_id\",\"routing_block\"\n \"3,351,110,001\" , 203.0 ,\n=\"0212340002\",202,'032500\n",
-           "number|op_id|routing_block\n393351110001|203|\n02\xC2\xA0"
-           "1234-0002|202|032500\n"}) {
+  const std::string titled =
+      "sep=;\r\nNumeri portati, novit\xE0\r\n;;\r\nNumber;Op ID;Routing-Block\r\n\r\n3351110001;203\r\n;;\r\n"
+      "0212340002;202;032500";
+  const std::string tabbed =
+      "op_id\tnote\trouting_block\tnumber\r203\t\"a\r\"\"b\"\"\"\t\t+39 335 111 0001\r202\t\t032500\t00390212340002\r";
+  const std::string quoted =
+      "\"number\",\"op_id\",\"routing_block\"\n \"3,351,110,001\" , 203.0 ,\n=\"0212340002\",202,'032500\n";
+  const std::string barred = "number|op_id|routing_block\n393351110001|203|\n02\u00A01234-0002|202|032500\n";
+  for (const std::string& file :
+       {clean, "\xEF\xBB\xBF" + clean, "\xFF\xFE" + as_utf16(clean, false), "\xFE\xFF" + as_utf16(clean, true),
+        as_utf16(clean, false), as_utf16(clean, true), clean + clean, clean + "\x1A", titled, tabbed, quoted, barred}) {
     EXPECT_EQ(reading(ported, file), "0212340002,202,032500\n3351110001,203,\n") << file;
   }
 }
