@@ -154,7 +154,7 @@ void MediaSession::refreshed(Side from, std::string_view text, Time now) {
   policies::Terms& changed = leg_of(legs, from).terms;
   if (!accept_answer(changed, terms.ours, std::move(*received))) return;
   // An answer cannot be refused, so one that cannot be carried leaves the bridge as it is.
-  if (lists(terms.ours.stream.codecs, *changed.codec)) commit(std::move(legs), now);
+  if (lists(terms.ours.stream.codecs, *changed.codec)) (void)commit(std::move(legs), now);
 }
 
 std::optional<std::string> MediaSession::answer_if_unchanged(Side from, std::string_view text) {
