@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 
 #include <algorithm>
+#include <random>
 #include <utility>
 
 namespace varco::media {
@@ -143,12 +144,23 @@ Totals Switchboard::totals() const {
 
 std::size_t Switchboard::sweep() {
   const std::lock_guard lock(mutex_);
-  if (std::exchange(swept_, true) || !parts_.xdp) return 0;
+  if (std::exchange(swept_, true)) return 0;
+  // The peers of calls that were lost may still be sending: a new call must not get the ports that came next.
+  if (!pairs_.empty() || settings_.standby) {
+    for (PortPool& pool : parts_.pools) pool.skip(std::random_device{}());
+  }
+  if (!parts_.xdp) return 0;
+  const Geometry& geometry = parts_.geometry;
   std::size_t freed = 0;
-  for (std::uint32_t index = 0; index < parts_.geometry.pairs(); ++index) {
+  for (std::uint32_t index = 0; index < geometry.pairs(); ++index) {
     if (!parts_.flows.is_active(index)) continue;
     const auto pair = pairs_.find(index);
-    if (pair == pairs_.end()) ++freed;
+    if (pair == pairs_.end()) {
+      ++freed;
+      PortPool& pool = parts_.pools[index / geometry.pairs_per_address];
+      const auto port = static_cast<std::uint16_t>(geometry.first_port + 2 * (index % geometry.pairs_per_address));
+      if (pool.take_exactly(port)) pool.give_back(port);
+    }
     if (pair == pairs_.end() || !pair->second.connection) parts_.flows.set_rule(index, {});
   }
   parts_.xdp->take_over();

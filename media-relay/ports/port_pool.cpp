@@ -2,46 +2,46 @@
 
 #include <algorithm>
 #include <cassert>
-#include <numeric>
 
 namespace varco::media {
 
 PortPool::PortPool(std::uint16_t first_port, std::size_t pairs, std::size_t emergency_reserve)
-    : first_port_(first_port), reserve_(emergency_reserve), free_(pairs), pairs_(pairs), queue_(pairs) {
+    : first_port_(first_port), reserve_(emergency_reserve), pairs_(pairs, {.taken = true}) {
   assert(first_port % 2 == 0);
-  std::iota(queue_.begin(), queue_.end(), std::uint16_t{0});
+  for (std::size_t index = 0; index < pairs; ++index) give_back(static_cast<std::uint16_t>(first_port + 2 * index));
 }
 
 std::optional<std::uint16_t> PortPool::take(Priority priority) {
   if (free_ <= (priority == Priority::emergency ? 0 : reserve_)) return std::nullopt;
-  for (;;) {
-    const std::uint16_t index = queue_.front();
-    queue_.pop_front();
-    Pair& pair = pairs_[index];
-    pair.queued = false;
-    if (pair.taken) continue;
-    pair.taken = true;
-    --free_;
-    return static_cast<std::uint16_t>(first_port_ + 2 * index);
-  }
+  const auto port = static_cast<std::uint16_t>(first_port_ + 2 * front_);
+  take_exactly(port);
+  return port;
 }
 
 bool PortPool::take_exactly(std::uint16_t port) {
   if (port < first_port_ || port % 2 != 0) return false;
   const auto index = static_cast<std::size_t>(port - first_port_) / 2;
   if (index >= pairs_.size() || pairs_[index].taken) return false;
-  pairs_[index].taken = true;
+  Pair& pair = pairs_[index];
+  pair.taken = true;
+  pairs_[pair.previous].next = pair.next;
+  pairs_[pair.next].previous = pair.previous;
+  if (front_ == index) front_ = pair.next;
   --free_;
   return true;
 }
 
 void PortPool::give_back(std::uint16_t port) {
   const auto index = static_cast<std::uint16_t>((port - first_port_) / 2);
-  Pair& pair = pairs_[index];
-  assert(pair.taken);
-  if (!pair.queued) queue_.push_back(index);
-  pair = Pair{};
-  ++free_;
+  assert(pairs_[index].taken);
+  if (free_++ == 0) front_ = pairs_[index].previous = index;
+  const std::uint16_t back = pairs_[front_].previous;
+  pairs_[index] = {.previous = back, .next = front_};
+  pairs_[back].next = pairs_[front_].previous = index;
+}
+
+void PortPool::skip(std::size_t pairs) {
+  for (std::size_t left = free_ == 0 ? 0 : pairs % free_; left > 0; --left) front_ = pairs_[front_].next;
 }
 
 std::size_t emergency_reserve(std::size_t pairs, unsigned percent) {

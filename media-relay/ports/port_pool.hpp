@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <optional>
 #include <vector>
 
@@ -19,20 +18,24 @@ class PortPool {
   std::optional<std::uint16_t> take(Priority priority);
   bool take_exactly(std::uint16_t port);
   void give_back(std::uint16_t port);
+  // Sends so many pairs from the front of the queue to its back.
+  void skip(std::size_t pairs);
 
   [[nodiscard]] std::size_t free_pairs() const { return free_; }
 
  private:
+  // The free pairs form a ring, by their indexes.
   struct Pair {
+    std::uint16_t previous = 0;
+    std::uint16_t next = 0;
     bool taken = false;
-    bool queued = true;  // take_exactly() leaves its pair in the queue, for take() to skip
   };
 
   std::uint16_t first_port_;
   std::size_t reserve_;
-  std::size_t free_;
+  std::size_t free_ = 0;
   std::vector<Pair> pairs_;
-  std::deque<std::uint16_t> queue_;  // indexes into pairs_
+  std::uint16_t front_ = 0;
 };
 
 std::size_t emergency_reserve(std::size_t pairs, unsigned percent);

@@ -33,7 +33,15 @@ void Supervisor::resume() {
     return whole * leg_.call().environment().ids.between(1, 1000) / 1000;
   };
   const auto interval = leg_.peer().call.session_check;
-  if (interval.count() != 0) check_.start(part_of(interval), [this] { check(); });
+  // A call without audio may have ended just before the crash, and its record should not run on for a whole interval.
+  constexpr std::chrono::seconds time_for_audio{2};
+  if (interval.count() != 0) {
+    check_.start(time_for_audio + part_of(time_for_audio), [this, later = part_of(interval)] {
+      const MediaReport media = leg_.call().media().report(leg_.call().environment().now());
+      if (media.caller.received.packets + media.callee.received.packets == 0) return check();
+      check_.start(later, [this] { check(); });
+    });
+  }
   // A refresh may have been about due, which leaves a sixth of the interval before the peer gives up (RFC 4028 §10).
   const sip::SessionTimer& timer = leg_.state().session_timer;
   if (timer.we_refresh && timer.interval.count() != 0)

@@ -61,12 +61,13 @@ class Border:
         self.may_hold_calls = False  # For a test that ends with calls up.
         self.running = False
 
-    def start(self, wrapper: Sequence[str] = (), env: Mapping[str, str] | None = None) -> "Border":
-        """Runs the daemon, under a wrapper such as taskset if given, and waits until it accepts calls."""
+    def start(self, wrapper: Sequence[str] = (), env: Mapping[str, str] | None = None,
+              ready: str = "ready") -> "Border":
+        """Runs the daemon, under a wrapper such as taskset if given, and waits until /readyz says `ready`."""
         words: list[str | Path] = [*wrapper, binary(), "run", "--config", self.config_path]
         self.process = Process(self.host.command(words, self.folder), self.log_path, env)
         self.running = True
-        wait_until(self._ready, "/readyz", 3 * PATIENCE_S)
+        wait_until(lambda: self._state() == ready, "/readyz", 3 * PATIENCE_S)
         return self
 
     def stop(self) -> None:
@@ -161,9 +162,10 @@ class Border:
     def _check_alive(self) -> None:
         assert self.process.status is None, f"varco ended with {self.process.status}:\n{self.log()[-3000:]}"
 
-    def _ready(self) -> bool:
+    def _state(self) -> str:
         self._check_alive()
         try:
-            return self.http("/readyz").status == 200
+            response = self.http("/readyz")
         except ConnectionError:
-            return False
+            return "down"
+        return "ready" if response.status == 200 else response.body.decode().strip()

@@ -31,6 +31,14 @@ TEST(PortPool, ReservesAShareButNeverMostOfASmallRange) {
   EXPECT_EQ(emergency_reserve(11000, 0), 0);
 }
 
+TEST(PortPool, AnAdoptedPairAndSkippedOnesGoToTheBack) {
+  PortPool pool(10000, 4, 0);
+  ASSERT_TRUE(pool.take_exactly(10000));
+  pool.give_back(10000);
+  pool.skip(5);
+  for (const int port : {10004, 10006, 10000, 10002}) EXPECT_EQ(pool.take(Priority::ordinary), port);
+}
+
 TEST(PortPool, NeverGivesAPairTwiceNorLosesOne) {
   constexpr std::size_t pairs = 16;
   constexpr std::size_t reserve = 3;

@@ -1,0 +1,128 @@
+"""Two hosts, with keepalived, Redis and Sentinel as examples/pair configures them."""
+
+import time
+from collections import Counter
+
+import pytest
+
+from conftest import cannot_run
+from lab import carry_audio, connect, hang_up, namespaces_refused, wait_until
+from lab.pair import PairLab
+from lab.traffic import Traffic
+
+ACTIVE, MIRRORED = "varco_cluster_active", "varco_cluster_standby_calls"
+SHARED_WITHIN_S = 0.2
+
+# VRRP takes a host that is kept from the processor for dead.
+pytestmark = pytest.mark.alone
+
+
+@pytest.fixture
+def lab(tmp_path):
+    if reason := namespaces_refused():
+        cannot_run(reason)
+    made = PairLab(tmp_path)
+    yield made
+    made.close()
+
+
+def timed(action):
+    before = time.time()
+    action()
+    return before, time.time()
+
+
+def test_calls_under_load_outlive_a_cut_and_the_way_back(lab):
+    traffic = Traffic(lab)
+    first, second = lab.start_pair({"media.inactivity_s": 3})
+    traffic.start(rate=8, talk_ms=6000)
+    wait_until(lambda: second.metric(MIRRORED) > 30, "calls on the standby")
+    assert second.metric("varco_media_bridges") > 30 and second.metric("varco_calls_active") == 0
+
+    cut = timed(lambda: lab.cut_off(first, carrier=False))
+    second.wait_for_metric(ACTIVE, 1)
+    first.wait_for_metric(ACTIVE, 0)
+    time.sleep(4)
+    lab.reconnect(first)
+    lab.wait_until_standing_by(first)
+    time.sleep(1)
+    assert first.metric(ACTIVE) == 0 and first.metric(MIRRORED) > 20
+    way_back = timed(lab.keepalived[second].stop)
+    first.wait_for_metric(ACTIVE, 1)
+    time.sleep(1)
+    calls = traffic.stop()
+    lab.finish()
+
+    def clear_of_moves(moment):
+        return not any(before - SHARED_WITHIN_S < moment < after for before, after in (cut, way_back))
+
+    eligible = [call for call in calls if clear_of_moves(call.answered)]
+    for moment, _ in (cut, way_back):
+        assert sum(call.answered < moment < call.hung_up for call in eligible) > 20
+    assert [call.call_id for call in eligible if call.bye_status != 200 or call.released_by_border] == []
+    silence = max(traffic.longest_silence(call) for call in eligible)
+    assert 0.5 < silence < 2
+    records = Counter(record["in_call_id"] for host in (first, second) for record in host.records(1)
+                      if record["answered"])
+    assert {records[call.call_id] for call in eligible if clear_of_moves(call.hung_up)} == {1}
+    print(f"{len(eligible)} of {len(calls)} calls eligible, longest silence {silence:.2f} s")
+
+
+def test_a_host_that_is_cut_off_unawares_ends_no_call_and_learns_what_the_other_did(lab):
+    core, beta = lab.peer("core"), lab.peer("beta")
+    first, second = lab.start_pair({"media.inactivity_s": 3})
+    lab.keepalived[first].stop()  # The second has the higher address, so it wins when both are masters.
+    second.wait_for_metric(ACTIVE, 1)
+    lab.start_keepalived(first)
+    lab.wait_until_standing_by(first)
+    kept, ended = connect(core, beta), connect(core, beta)
+    first.wait_for_metric(MIRRORED, 2)
+
+    lab.cut_off(second, carrier=True)
+    first.wait_for_metric(ACTIVE, 1)
+    hang_up(*ended)
+    new = connect(core, beta)
+    for _ in range(12):  # Longer than inactivity_s.
+        carry_audio(*kept)
+        carry_audio(*new)
+    assert [second.metric(name) for name in (ACTIVE, "varco_cluster_in_doubt", "varco_calls_active")] == [1, 1, 2]
+
+    lab.reconnect(second)
+    first.wait_for_metric(ACTIVE, 0)
+    wait_until(lambda: second.metric("varco_saved_calls_restored") >= 1 and second.metric("varco_calls_active") == 2
+               and second.metric("varco_cluster_unsent_changes") == 0, "the merge")
+    for call, leg in (kept, new):
+        carry_audio(call, leg)
+        hang_up(leg, call)
+    lab.finish()
+    assert (core.unread(), beta.unread()) == ([], [])
+    assert [record["in_call_id"] for record in first.records(1)] == [ended[0].call_id]
+    assert [record["in_call_id"] for record in second.records(2)] == [kept[0].call_id, new[0].call_id]
+
+
+def test_calls_outlive_the_redis_primary_and_then_the_active_daemon(lab):
+    traffic = Traffic(lab)
+    first, second = lab.start_pair()
+    traffic.start(rate=5, talk_ms=10000)
+    wait_until(lambda: second.metric(MIRRORED) > 10, "calls on the standby")
+
+    primary = lab.redis_primary()
+    lab.redis[primary][1].kill()
+    for state in (0, 1):
+        first.wait_for_metric("varco_cluster_redis_up", state, 60)
+    assert lab.redis_primary() != primary
+    wait_until(lambda: second.metric(MIRRORED) == first.metric("varco_calls_active"), "the standby to catch up")
+
+    killed = timed(first.kill)
+    second.wait_for_metric(ACTIVE, 1)
+    first.start(ready="standby")
+    calls = traffic.stop()
+    lab.finish()
+
+    eligible = [call for call in calls if not killed[0] - SHARED_WITHIN_S < call.answered < killed[1]]
+    assert sum(call.answered < killed[0] < call.hung_up for call in eligible) > 20
+    assert [call.call_id for call in eligible if call.bye_status != 200 or call.released_by_border] == []
+    assert max(traffic.longest_silence(call) for call in eligible) < 2
+    moved = {call.call_id for call in eligible if call.hung_up > killed[1]}
+    assert moved <= {record["in_call_id"] for record in second.records(len(moved))}
+    assert not any(call_id in file.read_text() for file in first.folder.glob("state/records/*") for call_id in moved)
