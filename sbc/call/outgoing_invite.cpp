@@ -39,6 +39,10 @@ bool OutgoingInvite::digest(const sip::Outcome& outcome) {
   const sip::Message& response = *outcome.response;
   if (outcome.provisional()) return outcome.status > 100 && digest_provisional(response);
 
+  if (outcome.success() && response.via().branch != branch_) {  // to an INVITE that another fork refused with 422
+    leg_.dismiss(response, policies::own_bye(party_of(leg_.peer()), cause::normal_clearing));
+    return false;
+  }
   if (outcome.success()) {
     if (!join_fork(response)) forks_[current_] = {};  // the dialog that counts takes the place of an early one
     sip::learn_from_response(leg_.dialog().remote, response);

@@ -32,7 +32,7 @@ void ClientTransaction::on_response(const Message& response) {
   if (response.status() < 200) {
     if (pending()) on_provisional(response);
   } else if (method_ == Method::invite && response.status() < 300) {
-    if (state_ != State::completed) on_invite_success(response);
+    on_invite_success(response);
   } else if (pending()) {
     on_final(response);
   } else if (state_ == State::completed) {
@@ -53,8 +53,10 @@ void ClientTransaction::on_provisional(const Message& response) {
   if (handler_) handler_({response.status(), &response});
 }
 
+// RFC 3261 §16.7: a forking proxy forwards a 2xx even after a failure, and that dialog has to be ended too.
 void ClientTransaction::on_invite_success(const Message& response) {
-  if (std::exchange(state_, State::accepted) != State::accepted) {
+  if (pending()) {
+    state_ = State::accepted;
     request_.forget();
     end_after(timing::timeout);  // timer M
   }

@@ -162,6 +162,21 @@ TEST_F(CallFlow, ForksHaveTheirOwnPracksAndTheOneThatAnswersGetsTheMedia) {
   EXPECT_TRUE(world.journal.records.empty());
 }
 
+TEST_F(CallFlow, ForkThatAnswersAfterAnothersFailureIsHungUp) {
+  for (const int failure : {486, 422}) {
+    auto call = offered_call();
+    End late = call.b;
+    late.dialog.local_tag += "late";
+    call.b.reply(failure, {}, {{"Min-SE", "3600"}});
+    call.b.expect(Method::ack);
+    if (failure == 422) call.b.expect(Method::invite);
+    late.reply_to_invite(200, late.sdp());
+    EXPECT_EQ(late.expect(Method::ack).to().tag, late.dialog.local_tag);
+    EXPECT_EQ(late.expect(Method::bye).to().tag, late.dialog.local_tag);
+    EXPECT_EQ(world.journal.answered, 0U);
+  }
+}
+
 TEST_F(CallFlow, UpdateBeforeTheAnswerCrossesAndMovesTheMedia) {
   auto call = early_media_call();
   call.b.send(Method::update, call.b.sdp("8 101", 5000));

@@ -180,8 +180,8 @@ bool Agent::receive(const sip::Message& message) {
   const bool ours = message.to().tag == dialog_.local_tag;
   auto* invite = transactions_.server(message, Method::invite);
   if (method == Method::ack) {
-    if (invite == nullptr && ours) invite = transactions_.invite_server(message.cseq().number);
-    if (invite != nullptr && invite->on_ack() && leaving_) hang_up();
+    if (invite == nullptr) invite = transactions_.invite_server(message.cseq().number);
+    if (ours && invite != nullptr && invite->on_ack() && leaving_) hang_up();
   } else if (auto* repeated = transactions_.server(message, method)) {
     repeated->on_repeated_request();
   } else if (method == Method::cancel && invite != nullptr) {

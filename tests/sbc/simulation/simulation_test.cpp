@@ -45,10 +45,14 @@ class Simulation : private sip::Network {
     agents_.emplace(call_id, std::move(agent));
   }
 
-  // Gives the number of agents that still believe in a call.
-  std::size_t forget_the_finished() {
+  // Gives the Call-IDs of the agents that still believe in a call.
+  std::vector<std::string> forget_the_finished() {
     std::erase_if(agents_, [](const auto& entry) { return entry.second->finished(); });
-    return std::ranges::count_if(agents_, [](const auto& entry) { return entry.second->believes_in_a_call(); });
+    std::vector<std::string> believers;
+    for (const auto& [call_id, agent] : agents_) {
+      if (agent->believes_in_a_call()) believers.push_back(call_id);
+    }
+    return believers;
   }
 
   World world;
@@ -63,7 +67,10 @@ class Simulation : private sip::Network {
   static sip::Path turned(const sip::Path& path) { return {path.transport, path.remote, path.local}; }
 
   void send(const sip::Path& path, std::string_view message) override {
-    carry([this, path, copy = std::string(message)] { world.deliver(turned(path), copy); });
+    carry([this, path, copy = std::string(message)] {
+      trace("to the border", copy);
+      world.deliver(turned(path), copy);
+    });
   }
 
   void carry(const std::function<void()>& arrival) {
@@ -71,7 +78,17 @@ class Simulation : private sip::Network {
     for (int i = 0; i < copies; ++i) in_flight_.after(chance_.up_to(chance_.percent(90) ? 60ms : 1500ms), arrival);
   }
 
+  void trace(std::string_view way, std::string_view bytes) const {
+    if (traced_ == nullptr || std::string_view(traced_).find(sip::call_id_of(bytes)) == std::string_view::npos) return;
+    const sip::Message message = sip::parse(bytes).value();
+    const auto now = std::chrono::duration_cast<sip::Duration>(world.timers.now().time_since_epoch());
+    std::cout << fmt::format("{} {} {:15} {:3} {} {} from {} to {}\n", message.call_id(), now.count(), way,
+                             message.status(), message.cseq().number, message.method_name(), message.from().tag,
+                             message.to().tag);
+  }
+
   void arrive(const sip::Path& path, const std::string& bytes) {
+    trace("from the border", bytes);
     const sip::Message message = sip::parse(bytes).value();
     const std::string call_id(message.call_id());
     bool taken = false;
@@ -87,6 +104,7 @@ class Simulation : private sip::Network {
     }
   }
 
+  const char* traced_ = std::getenv("VARCO_SIMULATION_TRACE");
   Agenda in_flight_{world.timers};
   std::unordered_multimap<std::string, std::unique_ptr<Agent>> agents_;
 };
@@ -103,7 +121,8 @@ TEST(Simulation, EveryCallEndsEverywhereAndLeavesNothing) {
   }
   world.wait(5min);
 
-  EXPECT_EQ(simulation.forget_the_finished(), 0U) << "agents that believe in a call";
+  EXPECT_EQ(simulation.forget_the_finished(), std::vector<std::string>())
+      << "These believe in a call. To see their messages, put the Call-IDs in VARCO_SIMULATION_TRACE.";
   EXPECT_EQ(world.leftovers(), "");
   EXPECT_EQ(world.journal.records.size(), calls) << "one record for each";
 
