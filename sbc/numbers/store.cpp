@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cerrno>
 #include <charconv>
 
 namespace varco::sbc {
@@ -186,8 +187,11 @@ void NumberStore::commit(Transaction transaction, std::int64_t now) {
   const std::uint64_t ample =
       2 * bytes_in_use() + most_bytes_per_row * (held.blocks + held.ported + held.subscribers) + spare_bytes;
   if (std::filesystem::file_size(file_) < ample) std::filesystem::resize_file(file_, ample);
-  require(mdb_txn_commit(transaction.release()), "write it");
-  std::filesystem::resize_file(file_, bytes_in_use());
+  const int code = mdb_txn_commit(transaction.release());
+  // LMDB reports a write that the disk cut short as EIO.
+  const bool disk_full = code == EIO && std::filesystem::space(file_).available < spare_bytes;
+  std::filesystem::resize_file(file_, bytes_in_use());  // after a failure too, to give the space back
+  require(disk_full ? ENOSPC : code, "write it");
 }
 
 NumberCounts NumberStore::counts(MDB_txn* transaction) const {

@@ -112,6 +112,23 @@ def test_a_short_file_replaces_a_long_list_only_when_told_to(border, rows):
     assert report == f"ported: {len(rows.splitlines())} rows, in place of 10000\n"
 
 
+def test_a_full_disk_is_named_and_keeps_the_old_lists_and_the_space(lab):
+    """Takes `lab`, as a mount namespace needs root too."""
+    border = lab.configure("national")
+    save(border, long="number,op_id\n" + "".join(f"347{index:07},202\n" for index in range(100_000)))
+    (border.folder / "state").mkdir(exist_ok=True)
+    script = """mount -t tmpfs -o size=512k none state || exit
+        for list in long.csv "$2" long.csv; do
+            "$0" numbers import --config "$1" --ported "$list"
+            head -c 256K /dev/zero > state/records && echo room; rm state/records
+        done
+        "$0" numbers lookup --config "$1" 3351110001"""
+    result = subprocess.run(["unshare", "--mount", "sh", "-c", script, binary(), border.config_path,
+                             ROOT / "examples/ported.csv"], cwd=border.folder, capture_output=True, text=True)
+    assert result.stderr.count("cannot write it: No space left on device") == 2, result.stderr
+    assert result.stdout.count("room") == 3 and "203 (gamma)" in result.stdout
+
+
 def test_an_import_shows_its_progress(border):
     options = save(border, ported="number,op_id\n3351234567,203" + "\n" * 1_000_000)
     assert border.cli("numbers", "import", *options).stderr.splitlines() == [
