@@ -58,7 +58,7 @@ void OwnCalls::take_changes(Batch& batch) {
   batch.complete = unsent_.empty();
 }
 
-void OwnCalls::put_back(Batch batch) {
+void OwnCalls::put_back(Batch&& batch) {
   const std::lock_guard lock(mutex_);
   for (auto& [id, entry] : batch.live) unsent_.try_emplace(id, std::move(entry));
   for (const CallId id : batch.ended) unsent_.try_emplace(id);

@@ -31,7 +31,7 @@ class OwnCalls {
 
   // Fills in `live`, `ended` and `complete`.
   void take_changes(Batch& batch);
-  void put_back(Batch batch);
+  void put_back(Batch&& batch);
   // Marks as unsent the calls that `holdings` lack.
   void compare_with(const Holdings& holdings);
   void send_again(CallId id);

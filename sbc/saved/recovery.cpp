@@ -31,7 +31,7 @@ void set_aside(const fs::path& file, const std::string& damage, std::size_t call
               {"set_aside_as", error ? "nothing: " + error.message() : aside.string()}});
 }
 
-void add_entry(Recovered& recovered, Entry entry, std::string bytes) {
+void add_entry(Recovered& recovered, Entry entry, std::string&& bytes) {
   auto* live = std::get_if<SavedCall>(&entry);
   const CallId id = live != nullptr ? live->call.summary.id : std::get<EndedCall>(entry).summary.id;
   if (!recovered.entries.try_emplace(id, std::move(bytes)).second) return;

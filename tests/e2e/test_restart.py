@@ -1,5 +1,6 @@
 """One node: calls outlive the daemon."""
 
+import json
 import random
 import time
 from collections import Counter
@@ -29,6 +30,10 @@ def has_xdp(lab):
     return "xdp" in lab.border.sh("ip link")
 
 
+def xdp_program(lab):
+    return json.loads(lab.border.sh("ip -json link show inside"))[0]["xdp"]["prog"]["id"]
+
+
 def is_silent(call, leg):
     call.rtp.talk(2)
     return leg.rtp.drain() == []
@@ -47,7 +52,9 @@ def test_audio_flows_while_the_daemon_is_down_and_the_calls_go_on(lab, engine, e
     for pair in calls:
         carry_audio(*pair)
 
+    old_program = xdp_program(lab)
     lab.configure(changes={"media.engine": engine, "peers.beta.max_calls": 2, "threads": 3}).start()
+    assert xdp_program(lab) != old_program
     (call, leg), (second_call, second_leg) = calls
     assert call.peer.invite().expect(503).cause == 34
     for one, other in ((call, leg), (leg, call)):

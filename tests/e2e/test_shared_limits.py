@@ -11,7 +11,7 @@ PASSWORD = "parola d'ordine"
 def start_redis(lab):
     host, address = lab.place("192.0.2.9")
     server = lab.spawn(host, "redis-server", "--bind", address, "--save", "", "--user", "default", "off",
-                       "--user", "varco", "on", f">{PASSWORD}", "~varco:*", "+@all")
+                       "--user", "varco", "on", f">{PASSWORD}", "~varco:*", "+role", "+hset", "+hdel", "+hgetall")
     wait_until(lambda: host.listens((address, 6379)), "Redis to listen")
     return server
 
@@ -102,3 +102,15 @@ def test_a_password_file_may_come_from_any_editor(loopback):
     start_redis(loopback)
     for number, encoding in enumerate(["utf-8-sig", "utf-16"]):
         start_node(loopback, number, {}, f"{PASSWORD} \r\n\r\n".encode(encoding))[1].wait_for_metric(REDIS_UP, 1)
+
+
+@pytest.mark.parametrize("cluster, words", [
+    ({"pair": True}, "cluster.redis: no server is named"),
+    ({"redis": {"address": "192.0.2.9:6379", "sentinels": ["192.0.2.9:26379"]}}, "either address or sentinels"),
+    ({"redis": {"address": "192.0.2.9:6379", "user": "varco"}}, "password_file: needed with user"),
+    ({"redis": {"address": "192.0.2.9:6379", "password_file": "absent"}}, "No such file"),
+    ({"redis": {"address": "192.0.2.9:6379", "password_file": "."}}, "Is a directory"),
+    ({"redis": {"address": "192.0.2.9:6379", "password_file": "varco.json"}}, "must hold one line")])
+def test_a_mistake_in_the_cluster_keys_is_named(loopback, cluster, words):
+    result = loopback.configure(changes={"cluster": cluster}).cli("check", check=False)
+    assert result.returncode == 1 and words in result.stdout + result.stderr

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lab import ROOT, namespaces_refused
 
-from . import capacity, chart, cost, media
+from . import capacity, chart, cost, media, restart
 from .run import Results, Run
 
 PARTS: dict[str, Callable[[Run], None]] = {
@@ -18,6 +18,8 @@ PARTS: dict[str, Callable[[Run], None]] = {
     "delay": cost.invite_delay,
     "rate": capacity.highest_rate,
     "overload": capacity.overload,
+    "restore": restart.restore,
+    "pair": restart.pair,
     "soak": capacity.soak,
 }
 

@@ -4,16 +4,17 @@ import json
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from lab import ROOT, NamespaceLab
 
 VARCO = "Varco"
 BASELINE = "Kamailio + rtpengine"
 RESULTS_VERSION = 1
+AnyLab = TypeVar("AnyLab", bound=NamespaceLab)
 
 
 class Results:
@@ -49,10 +50,13 @@ class Run:
     def tool(self, name: str) -> Path:
         return self.tools / f"{name}.tool"
 
+    def lab(self) -> AbstractContextManager[NamespaceLab]:
+        return self.lab_of(NamespaceLab)
+
     @contextmanager
-    def lab(self) -> Iterator[NamespaceLab]:
+    def lab_of(self, kind: type[AnyLab]) -> Iterator[AnyLab]:
         with tempfile.TemporaryDirectory(prefix="varco-bench-", dir="/var/tmp") as folder:
-            lab = NamespaceLab(Path(folder))
+            lab = kind(Path(folder))
             try:
                 yield lab
             except Exception:
