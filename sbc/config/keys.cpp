@@ -43,7 +43,7 @@ std::string fix_for_unknown(const std::string& key, const std::string& meant) {
   const auto homes = homes_of_key(key);
   if (!meant.empty()) return fmt::format("did you mean {}?", json_string(meant));
   if (!homes.empty()) return fmt::format("move it to {}", fmt::join(homes, " or "));
-  return "remove it, or make it a // comment; docs/configuration.md lists the keys";
+  return "remove it, or make it a // comment; docs/configuration-keys.md lists the keys";
 }
 
 }  // namespace

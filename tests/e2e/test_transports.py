@@ -1,5 +1,6 @@
 """SIP over TCP and TLS, and the IP precedence of all that is sent."""
 
+import re
 import socket
 from contextlib import suppress
 from dataclasses import replace
@@ -54,8 +55,11 @@ def test_a_refused_connection_fails_over_to_the_next_address(loopback):
     core, beta = loopback.peer("core"), loopback.peer("beta", transport="tcp")
     border = loopback.start("minimal", {**TCP, "peers.beta.addresses": ["198.51.100.2:5070", "198.51.100.2:5060"],
                                         "peers.beta.keepalive_s": 0, "peers.beta.failover_after_s": 30})
-    hang_up(*connect(core, beta))
-    border.wait_for_log("transport failed.*5070.*refused")
+    for _ in range(3):
+        hang_up(*connect(core, beta))
+    border.sighup()
+    border.wait_for_log("configuration reloaded")
+    assert len(re.findall("transport failed.*5070.*refused", border.log())) == 1
 
 
 def test_a_connection_from_a_stranger_is_closed(loopback):

@@ -15,6 +15,10 @@ namespace {
 constexpr std::chrono::milliseconds lending_period{20};
 constexpr std::chrono::milliseconds lending_limit{8};
 
+// A dead address fails again with each probe, and is logged once in this time.
+constexpr std::chrono::minutes failure_memory{10};
+constexpr std::size_t most_failures_remembered = 1024;
+
 constexpr std::size_t stranger = std::numeric_limits<std::size_t>::max();
 
 }  // namespace
@@ -59,14 +63,24 @@ void Dispatcher::on_batch_end() {
 }
 
 void Dispatcher::on_failure(const sip::Path& path, const sip::PathFailure& failure) {
+  log_failure(path, failure);
+  for (const auto& worker : workers_) {
+    worker->visit([&](Shard& shard, Instant now) { shard.transport_failed(path, now); });
+  }
+}
+
+void Dispatcher::log_failure(const sip::Path& path, const sip::PathFailure& failure) {
+  const SteadyTime now = std::chrono::steady_clock::now();
+  if (now >= failures_logged_until_ || failures_logged_.size() == most_failures_remembered) {
+    failures_logged_.clear();
+    failures_logged_until_ = now + failure_memory;
+  }
+  if (!failures_logged_.emplace(path, failure.detail).second) return;
   const auto peer = snapshots_.peer_of(path);
   log::warning("transport failed", {{"peer", peer ? std::string_view{peer->name} : "unknown"},
                                     {"transport", sip::to_string(path.transport)},
                                     {"address", sip::to_string(path.remote)},
                                     {"cause", failure.detail}});
-  for (const auto& worker : workers_) {
-    worker->visit([&](Shard& shard, Instant now) { shard.transport_failed(path, now); });
-  }
 }
 
 bool Dispatcher::accepts(const sip::Path& path) { return snapshots_.peer_of(path) != nullptr; }

@@ -2,7 +2,10 @@
 
 #include <chrono>
 #include <memory>
+#include <set>
+#include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "sbc/runtime/signalling/worker.hpp"
@@ -32,6 +35,7 @@ class Dispatcher final : public sip::TransportUser {
  private:
   bool may_run_here(std::size_t shard, bool is_invite, SteadyTime now);
   void enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now);
+  void log_failure(const sip::Path& path, const sip::PathFailure& failure);
 
   const Snapshots& snapshots_;
   const Workers& workers_;
@@ -41,6 +45,8 @@ class Dispatcher final : public sip::TransportUser {
   std::optional<SteadyTime> batch_start_;
   SteadyTime period_start_;
   std::chrono::steady_clock::duration busy_{};  // in this period
+  std::set<std::pair<sip::Path, std::string>> failures_logged_;
+  SteadyTime failures_logged_until_;
 };
 
 }  // namespace varco::sbc
