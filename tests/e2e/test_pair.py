@@ -75,12 +75,13 @@ def test_a_host_that_is_cut_off_unawares_ends_no_call_and_learns_what_the_other_
     second.wait_for_metric(ACTIVE, 1)
     lab.start_keepalived(first)
     lab.wait_until_standing_by(first)
-    kept, ended = connect(core, beta), connect(core, beta)
+    kept, transcoded = connect(core, beta), connect(core, beta, offer=(8, 101), answer=(18, 101))
     first.wait_for_metric(MIRRORED, 2)
 
     lab.cut_off(second, carrier=True)
     first.wait_for_metric(ACTIVE, 1)
-    hang_up(*ended)
+    wait_until(lambda: transcoded[0].rtp.talk(5) and transcoded[1].rtp.drain(0.05), "transcoded audio")
+    hang_up(*transcoded)
     new = connect(core, beta)
     for _ in range(12):  # Longer than inactivity_s.
         carry_audio(*kept)
@@ -96,7 +97,7 @@ def test_a_host_that_is_cut_off_unawares_ends_no_call_and_learns_what_the_other_
         hang_up(leg, call)
     lab.finish()
     assert (core.unread(), beta.unread()) == ([], [])
-    assert [record["in_call_id"] for record in first.records(1)] == [ended[0].call_id]
+    assert [record["in_call_id"] for record in first.records(1)] == [transcoded[0].call_id]
     assert [record["in_call_id"] for record in second.records(2)] == [kept[0].call_id, new[0].call_id]
 
 

@@ -14,10 +14,10 @@ from lab.traffic import Traffic
 SAVED_WITHIN_S = 0.2
 
 
-def saved_calls(lab, count=1, changes=None, **codecs):
+def saved_calls(lab, count=1, changes=None):
     core, beta = lab.peer("core"), lab.peer("beta")
     border = lab.start(changes=changes)
-    calls = [connect(core, beta, **codecs) for _ in range(count)]
+    calls = [connect(core, beta) for _ in range(count)]
     border.wait_for_metric("varco_saved_calls", count)
     return border, calls
 
@@ -75,8 +75,9 @@ def test_audio_flows_while_the_daemon_is_down_and_the_calls_go_on(lab, engine, e
     hang_up(*connect(call.peer, leg.peer))
 
 
-def test_socket_and_transcoded_calls_resume_on_the_same_ports(loopback):
-    border, [(call, leg)] = saved_calls(loopback)
+@pytest.mark.parametrize("engine", ["sockets", "xdp-generic"])
+def test_socket_and_transcoded_calls_resume_on_the_same_ports(lab, engine):
+    border, [(call, leg)] = saved_calls(lab, changes={"media.engine": engine})
     pcma, g729 = connect(call.peer, leg.peer, offer=(8, 101), answer=(18, 101))
     border.wait_for_metric("varco_saved_calls", 2)
     border.kill()
