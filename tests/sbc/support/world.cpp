@@ -39,7 +39,7 @@ World::World() : timers(sip::TimePoint{} + std::chrono::hours{1}) {
 
 Instant World::now() const { return {timers.now(), WallTime{} + timers.now().time_since_epoch()}; }
 
-void World::start(std::shared_ptr<const Config> config, std::size_t shard_count) {
+void World::start(const std::shared_ptr<const Config>& config, std::size_t shard_count) {
   shards.clear();
   admission.emplace();
   const Services services{*this, relay, *admission, health, journal, numbers_, *this, &journal};

@@ -72,7 +72,7 @@ class World : private sip::Network, private RoamingCheck {
   World();
 
   // Without its calls, as after a crash, if it ran before.
-  void start(std::shared_ptr<const Config> config, std::size_t shard_count = 3);
+  void start(const std::shared_ptr<const Config>& config, std::size_t shard_count = 3);
   void reload(const std::shared_ptr<const Config>& config);
   void attach(const sip::Endpoint& address, Receiver receiver);
   void detach(const sip::Endpoint& address) { receivers_.erase(address); }
