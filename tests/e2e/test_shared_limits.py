@@ -106,6 +106,7 @@ def test_a_password_file_may_come_from_any_editor(loopback):
 
 @pytest.mark.parametrize("cluster, words", [
     ({"pair": True}, "cluster.redis: no server is named"),
+    ({"redis": {"sentinels": [], "primary": "calls"}}, "cluster.redis: no server is named"),
     ({"redis": {"address": "192.0.2.9:6379", "sentinels": ["192.0.2.9:26379"]}}, "either address or sentinels"),
     ({"redis": {"address": "192.0.2.9:6379", "user": "varco"}}, "password_file: needed with user"),
     ({"redis": {"address": "192.0.2.9:6379", "password_file": "absent"}}, "No such file"),

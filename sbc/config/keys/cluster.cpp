@@ -50,6 +50,14 @@ void redis_keys(Keys& keys, RedisSettings& redis) {
   }
 }
 
+// A default that is written out asks for nothing.
+bool asks_for_redis(const ClusterSettings& cluster) {
+  const ClusterSettings unset;
+  const RedisSettings& redis = cluster.redis;
+  return cluster.pair || cluster.name != unset.name || !cluster.node.empty() || redis.primary != unset.redis.primary ||
+         !redis.password.empty() || !redis.sentinel_password.empty();
+}
+
 }  // namespace
 
 void cluster_keys(Keys& keys, Config& config) {
@@ -61,8 +69,7 @@ void cluster_keys(Keys& keys, Config& config) {
               {.default_words = "its lowest SIP address and port"});
     group.add("pair", cluster.pair, flag(),
               "Two hosts share this configuration, and the one with the addresses serves");
-    const bool used = cluster.pair || group.given("redis") || group.given("name") || group.given("node");
-    if (used && !cluster.enabled() && group.sound()) {
+    if (asks_for_redis(cluster) && !cluster.enabled() && group.sound()) {
       group.error("redis", "no server is named", R"(write {"sentinels": ["IP:26379"]} or {"address": "IP:6379"})");
     }
   };
