@@ -10,7 +10,6 @@ namespace varco::policies {
 namespace {
 
 constexpr int request_terminated = 487;
-constexpr int early_dialog_terminated = 199;
 
 void cross_failure(Crossed& crossed, Passage& passage, bool first_invite) {
   const int received = passage.received.message.status();
@@ -38,12 +37,11 @@ void cross_progress(Crossed& crossed, Passage& passage) {
   std::optional<isup::Message>& message = passage.body.message;
   const bool fits = message && reports_progress(*message, progress.status);
   if (message && !fits && progress.status < 200) return cross_carried_message(crossed, passage);
+  // A SIP-I callee's bare 183 is about the SDP alone, and says nothing of the call.
+  const bool is_silent = progress.status == 183 && passage.from.speaks_isup() && passage.body.part == nullptr;
   passage.drop_isup_unless(fits);
   state.answered = progress.status >= 200;
   if (fits) read_progress(*message, state.called, passage.signals, passage.findings);
-  // A SIP-I callee's bare 183 is about the SDP alone, and says nothing of the call.
-  const bool is_silent =
-      progress.status == early_dialog_terminated || (progress.status == 183 && passage.from.speaks_isup() && !fits);
   if (!passage.to.speaks_isup() || is_silent) return;
   isup::Message out = fits ? adapt_progress(std::move(*message), progress, passage.signals, passage.form())
                            : build_progress(progress, passage.signals, passage.form());

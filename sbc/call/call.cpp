@@ -65,6 +65,8 @@ bool Call::restore(SavedCall saved) {
   }
   media().rollback();
   watch_afresh();
+  // The ACK with the caller's answer may have come while nobody was here.
+  if (media().awaits_late_answer()) renegotiation_.refresh(*caller_, [](const sip::Outcome&) {});
   changed();
   return true;
 }

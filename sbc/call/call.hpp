@@ -63,8 +63,8 @@ class Call {
   // These note the sender's findings, and do what the message asks of the border itself.
   policies::Crossed cross_request(Leg& from, const Inbound& request);
   policies::Crossed cross_response(Leg& from, const Inbound& response, bool first_invite);
-  // Of a re-INVITE or an UPDATE that goes no further: its ISUP does, in an INFO.
-  void pass_isup_alone(Leg& from, const Inbound& request);
+  // Of a re-INVITE or an UPDATE that was answered here: what it brings beside its SDP still goes on.
+  void pass_remainder(Leg& from, const Inbound& request);
   // Makes the admission counts follow the media session.
   policies::Decision<void> settle_bandwidth();
   // The same where nothing can be refused any more: an answer needs no more than its offer was granted.
@@ -81,6 +81,7 @@ class Call {
 
  private:
   void on_bye(Leg& leg, sip::ServerTransaction& transaction, const Inbound& bye);
+  void pass_isup_alone(Leg& from, const Inbound& request);
   void act_on(Leg& from, policies::Crossed& crossed);
   void watch();
   void watch_afresh();

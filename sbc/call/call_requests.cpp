@@ -1,6 +1,9 @@
 // The requests that a leg hands to its call, and their way to the other leg.
+#include <algorithm>
 #include <utility>
 
+#include "policies/headers/allow_lists.hpp"
+#include "policies/interworking/isup_body.hpp"
 #include "sbc/call/call.hpp"
 #include "sbc/call/observer.hpp"
 #include "sbc/call/reasons.hpp"
@@ -43,6 +46,17 @@ void relay_request(Call& call, Leg& from, sip::ServerTransaction& transaction, c
     }
   };
   to.send_request(request.message.method_name(), {std::move(crossed.content)}, std::move(on_outcome));
+}
+
+// Such as an emergency caller's new location.
+bool brings_news(const Call& call, const Leg& from, const Inbound& request) {
+  const bool emergency = call.summary().emergency;
+  const Peer& to = call.leg(other(from.side())).peer();
+  const auto crosses = [&](const sip::Part& part) {
+    return !part.is("application/sdp") && !part.is(policies::isup_media_type) &&
+           policies::body_crosses(part.media_type(), from.peer().crossing, to.crossing, emergency);
+  };
+  return (emergency && request.message.header("Geolocation")) || std::ranges::any_of(request.parts, crosses);
 }
 
 }  // namespace
@@ -121,6 +135,17 @@ policies::Crossed Call::cross_response(Leg& from, const Inbound& response, bool 
   note(from, findings);
   act_on(from, crossed);
   return crossed;
+}
+
+void Call::pass_remainder(Leg& from, const Inbound& request) {
+  Leg& to = leg(other(from.side()));
+  if (!brings_news(*this, from, request) || !reachable(*this, to)) return pass_isup_alone(from, request);
+  policies::Content content = cross_request(from, request).content;
+  // A re-INVITE is not possible before the answer or beside another, so then the UPDATE is tried regardless.
+  if (!to.dialog().remote.allows_update && renegotiation_.refresh(
+                                               to, [](const sip::Outcome&) {}, content))
+    return;
+  to.send_request("UPDATE", {std::move(content)});
 }
 
 void Call::pass_isup_alone(Leg& from, const Inbound& request) {

@@ -172,6 +172,7 @@ void Leg::refuse(sip::ServerTransaction& transaction, int status, policies::Caus
 void Leg::fork() {
   std::string& tag = dialog().local_tag;
   tag = tag.substr(0, tag.find('-')) + "-" + std::to_string(++forks_);
+  dialog().remote.cseq.reset();  // RFC 3261 §12.1.2: the caller counts on from its INVITE in each dialog
 }
 
 void Leg::confirm() {

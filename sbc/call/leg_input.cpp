@@ -20,7 +20,11 @@ bool Leg::has_our_tag(const sip::Message& request) const {
 bool Leg::claims(const sip::Message& message, const sip::Path& path) const {
   if (path.local.address != state_.path.local.address || !peer_.has_address(path.remote.address)) return false;
   if (state_.path.transport == sip::Transport::tls && path.transport != sip::Transport::tls) return false;
-  if (message.is_response()) return transactions_.client(message.via().branch, message.method()) != nullptr;
+  if (message.is_response()) {
+    if (transactions_.client(message.via().branch, message.method()) != nullptr) return true;
+    return phase_ == Phase::confirmed && message.method() == Method::invite && message.status() / 100 == 2 &&
+           message.from().tag == state_.dialog.local_tag && message.to().tag == state_.dialog.remote.tag;
+  }
   if (!message.to().tag.empty()) return has_our_tag(message);
   const bool about_invite = message.method() == Method::cancel || message.method() == Method::ack;
   return transactions_.server(message, about_invite ? Method::invite : message.method()) != nullptr;
@@ -30,8 +34,14 @@ void Leg::receive(sip::Message message, const sip::Path& path) {
   const Services& services = call_.environment().services;
   services.observer.message(Observer::Direction::received, path, peer_.name, message.raw(), &call_.summary());
 
+  const bool by_connection = path.transport != sip::Transport::udp && path.transport == state_.path.transport;
   if (message.is_response()) {
-    transactions_.client(message.via().branch, message.method())->on_response(message);
+    // The dialog's connection may have closed, and the ACK has to take the one that the request fell back on.
+    if (by_connection && path.remote.address == state_.path.remote.address) state_.path = path;
+    if (auto* asked = transactions_.client(message.via().branch, message.method())) return asked->on_response(message);
+    // The INVITE was an earlier process's. The peer may have agreed to an offer that is forgotten here.
+    acknowledge(message);
+    call_.renegotiation().refresh(*this, [](const sip::Outcome&) {});
   } else if (message.method() == Method::ack) {
     receive_ack(message);
   } else if (auto* repeated = transactions_.server(message, message.method())) {
@@ -42,7 +52,7 @@ void Leg::receive(sip::Message message, const sip::Path& path) {
   } else if (message.method() == Method::cancel) {
     receive_cancel(std::move(message), path);
   } else {
-    if (path.transport != sip::Transport::udp && path.transport == state_.path.transport) state_.path = path;
+    if (by_connection) state_.path = path;
     receive_in_dialog(transactions_.accept(std::move(message), path));
   }
 }
@@ -50,7 +60,8 @@ void Leg::receive(sip::Message message, const sip::Path& path) {
 void Leg::receive_ack(const sip::Message& ack) {
   sip::ServerTransaction* invite = transactions_.server(ack, Method::invite);
   if (invite == nullptr) invite = transactions_.invite_server(ack.cseq().number);
-  if (invite == nullptr || !invite->on_ack()) return;
+  // Without a transaction, the 200 was an earlier process's.
+  if (invite == nullptr ? ack.body().empty() : !invite->on_ack()) return;
   if (phase_ == Phase::confirmed) call_.on_ack(*this, call_.take_apart(*this, ack));
   on_ack_settled();
 }
@@ -78,7 +89,8 @@ void Leg::receive_in_dialog(sip::ServerTransaction& transaction) {
     return refuse(transaction, 481, cause::invalid_call_reference);
   }
   // A PRACK or BYE that was overtaken on the way still means what it says, and refusing it would strand the call.
-  if (!sip::advance_remote_cseq(dialog().remote, request) && method != Method::prack && method != Method::bye) {
+  const bool in_order = request.to().tag != dialog().local_tag || sip::advance_remote_cseq(dialog().remote, request);
+  if (!in_order && method != Method::prack && method != Method::bye) {
     return refuse(transaction, 500, cause::wrong_state);
   }
   if (method == Method::bye) return call_.on_request(*this, transaction, call_.take_apart(*this, request));

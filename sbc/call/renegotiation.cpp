@@ -17,7 +17,11 @@ constexpr std::chrono::seconds longest_reinvite{60};
 
 void accept_here(Leg& from, sip::ServerTransaction& transaction, const Inbound& request, std::string answer) {
   from.reply(transaction, plain_ok(std::move(answer)));
-  from.call().pass_isup_alone(from, request);
+  Call& call = from.call();
+  if (Setup* setup = call.setup(); setup != nullptr && !request.sdp().empty()) {
+    setup->on_updated(from.side() == policies::Side::callee);
+  }
+  call.pass_remainder(from, request);
 }
 
 }  // namespace
@@ -112,10 +116,10 @@ void Renegotiation::begin(Leg& from, sip::ServerTransaction& transaction, const 
   resume();
 }
 
-bool Renegotiation::refresh(Leg& leg, sip::OutcomeHandler handler) {
+bool Renegotiation::refresh(Leg& leg, sip::OutcomeHandler handler, policies::Content content) {
   if (exchange_ || call_.setup() != nullptr) return false;
   exchange_.reset(new Exchange{.responder = leg,
-                               .onward = {{}, call_.media().current_sdp(leg.side())},
+                               .onward = {std::move(content), call_.media().current_sdp(leg.side())},
                                .on_done = std::move(handler),
                                .patience = sip::Timer(call_.environment().timers)});
   resume();
@@ -209,6 +213,7 @@ void Renegotiation::on_answer(const Inbound& success) {
     exchange->requester->refuse(*exchange->request, 488, answer.error().cause);
     return call_.release(answer.error());
   }
+  if (Setup* setup = call_.setup()) setup->on_updated(true);
   auto crossed = call_.cross_response(responder, success, false);
   crossed.content.status = 200;
   exchange->requester->reply(*exchange->request, {std::move(crossed.content), std::move(*answer)});

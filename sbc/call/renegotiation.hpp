@@ -28,8 +28,9 @@ class Renegotiation {
 
   // Sends an offer that had to wait for an ACK or a PRACK.
   void resume();
-  // A re-INVITE of our own that changes nothing. False if another is under way.
-  bool refresh(Leg& leg, sip::OutcomeHandler handler);
+  // A re-INVITE of our own that leaves the media as it is. False if another is under way.
+  bool refresh(Leg& leg, sip::OutcomeHandler handler, policies::Content content = {});
+  bool under_way() const { return exchange_ != nullptr; }
   // The call, or the early dialog, is over.
   void abandon();
 

@@ -22,7 +22,13 @@ Setup::Setup(Call& call, sip::ServerTransaction& invite)
 
 void Setup::on_outcome(const sip::Outcome& outcome) {
   silence_.stop();
-  if (!callee_->digest(outcome)) return;
+  const bool news = callee_->digest(outcome);
+  if (media_fork_ && callee_->fork() == nullptr) {  // the INVITE was sent again, and its early dialogs are gone
+    call_.renegotiation().abandon();
+    media_fork_.reset();
+  }
+  // RFC 6228: a 199 ends one of the callee's early dialogs, and the caller's goes on.
+  if (!news || outcome.status == 199) return;
   if (outcome.status >= 300) return on_failure(outcome);
   if (outcome.success()) ringing_.stop();
   on_progress(call_.take_apart(callee_->leg(), *outcome.response));
@@ -37,7 +43,10 @@ void Setup::on_progress(const Inbound& response) {
   if (!sdp) call_.note(callee, {{sdp.error().rule, sdp.error().reason}});
 
   policies::Crossed crossed = call_.cross_response(callee, response, true);
-  if (!crossed.forward && !final) return caller_.change_answer(std::move(sdp).value_or(""));
+  if (!crossed.forward && !final) {
+    if (sdp && !sdp->empty()) caller_.change_answer(std::move(*sdp));
+    return;
+  }
   if (auto& alerted = call_.state().summary.alerted; !final && !alerted) alerted = call_.environment().wall;
   caller_.pass_on({std::move(crossed.content), std::move(sdp).value_or("")});
 }
@@ -47,7 +56,8 @@ policies::Decision<std::string> Setup::follow_answer(const Inbound& response) {
   OutgoingInvite::Fork& fork = *callee_->fork();
   const bool followed = media_fork_ == callee_->leg().dialog().remote.tag;
   const bool final = response.message.status() >= 200;
-  const std::string_view sdp = fork.updated ? std::string_view() : response.sdp();
+  const bool stale = fork.updated || (followed && call_.renegotiation().under_way());
+  const std::string_view sdp = stale ? std::string_view() : response.sdp();
 
   if (sdp.empty() && (followed || !final)) return std::string();
   if (sdp.empty() && fork.sdp.empty()) {
@@ -61,8 +71,13 @@ policies::Decision<std::string> Setup::follow_answer(const Inbound& response) {
 
 policies::Decision<std::string> Setup::apply_answer(std::string_view sdp) {
   Leg& callee = callee_->leg();
+  if (first_offer_superseded_) {
+    // Opening the first offer again stops the media of the fork that is followed now.
+    if (auto fits = call_.media().answers_first_offer(sdp); !fits) return tl::unexpected(std::move(fits.error()));
+  }
   call_.renegotiation().abandon();
   if (std::exchange(first_offer_superseded_, false)) {
+    media_fork_.reset();
     if (auto offer = call_.media().retarget(callee.media_side()); !offer) return offer;
   }
   policies::Findings findings;
@@ -79,14 +94,18 @@ policies::Decision<std::string> Setup::apply_answer(std::string_view sdp) {
 
 bool Setup::begin_update(Side from) {
   if (from == Side::caller) callee_->enter_fork(*media_fork_);
-  OutgoingInvite::Fork& fork = *callee_->fork();
+  const OutgoingInvite::Fork& fork = *callee_->fork();
   const bool can_be_sent = from == Side::caller
                                ? fork.answered_reliably
                                : caller_.answered_reliably() && media_fork_ == callee_->leg().dialog().remote.tag;
   if (!can_be_sent || !call_.leg(other(from)).dialog().remote.allows_update) return false;
   first_offer_superseded_ = true;
-  fork.updated = true;
   return true;
+}
+
+void Setup::on_updated(bool callee_took_part) {
+  answer_.clear();
+  if (callee_took_part && media_fork_ && callee_->enter_fork(*media_fork_)) callee_->fork()->updated = true;
 }
 
 policies::Decision<std::string> Setup::absorb_update(Side from, std::string_view sdp) {
@@ -96,7 +115,6 @@ policies::Decision<std::string> Setup::absorb_update(Side from, std::string_view
     auto answer = apply_answer(sdp);
     if (!answer) return answer;
     caller_.change_answer(std::move(*answer));
-    callee_->fork()->updated = true;
     return media.answer_if_unchanged(from, sdp).value_or(media.current_sdp(from));
   }
   // The callee's answer has to do for the new offer as well.
@@ -106,7 +124,6 @@ policies::Decision<std::string> Setup::absorb_update(Side from, std::string_view
   call_.note(call_.leg(from), findings);
   if (!offer) return tl::unexpected(offer.error());
   first_offer_superseded_ = true;
-  callee_->fork()->updated = true;
   if (offer->answered_here) return std::move(offer->sdp);
   auto answer = media.answer(Side::callee, callee_->fork()->sdp, now, findings);
   if (!answer) media.rollback();

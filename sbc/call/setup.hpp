@@ -38,6 +38,8 @@ class Setup {
   bool caller_may_offer() const { return caller_.answered_reliably() && media_fork_; }
   bool begin_update(policies::Side from);
   policies::Decision<std::string> absorb_update(policies::Side from, std::string_view sdp);
+  // It has been answered, by the other side or by us.
+  void on_updated(bool callee_took_part);
 
   void refuse_caller(policies::Content failure);
   void leave_callee(policies::Cause cause);
@@ -51,9 +53,12 @@ class Setup {
   void try_next();
   policies::Decision<void> try_remaining(std::string_view why);
   policies::Decision<void> try_destination(const Destination& destination, std::string_view why);
+  policies::Decision<void> take_place_at(const Peer& peer);
   policies::Decision<std::string> offer_for(const MediaSide& callee);
   policies::Decision<std::string> first_offer(policies::Findings& findings);
   void start_timers(const Peer& peer);
+  void watch_silence(sip::Duration patience);
+  bool reserve_alternative();
 
   void on_progress(const Inbound& response);
   void on_failure(const sip::Outcome& outcome);
@@ -71,7 +76,7 @@ class Setup {
   bool media_open_ = false;
   bool first_offer_superseded_ = false;
   std::optional<std::string> media_fork_;  // the tag of the fork that the relay follows
-  std::string answer_;                     // for the caller, from that fork
+  std::string answer_;                     // for the caller, from that fork, until an UPDATE outdates it
   sip::Timer silence_;
   sip::Timer ringing_;
   std::shared_ptr<Setup*> self_;  // lets the roaming check outlive us

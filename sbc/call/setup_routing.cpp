@@ -1,6 +1,7 @@
 // Whether a call may cross, and whom it is offered to.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "sbc/call/call.hpp"
@@ -10,6 +11,7 @@
 #include "sbc/call/setup.hpp"
 #include "sbc/config/config.hpp"
 #include "sbc/numbers/number_database.hpp"
+#include "sbc/peers/peer_health.hpp"
 #include "sbc/roaming/roaming_check.hpp"
 #include "sip/message/uri.hpp"
 
@@ -166,14 +168,7 @@ policies::Decision<void> Setup::try_destination(const Destination& destination, 
   const std::uint32_t callers_kbps = call_.media().bandwidth_kbps(Side::caller);
   if (auto fits = admission.change_bandwidth(call_.ticket(Side::caller), caller.peer(), callers_kbps); !fits)
     return fits;
-  // Another address of the same peer is the same call to it.
-  if (Ticket& held = call_.ticket(Side::callee); held.peer != peer.name) {
-    auto ticket =
-        admission.admit_outgoing(peer, attempt(call_.media().bandwidth_kbps(Side::callee)), environment.now());
-    if (!ticket) return tl::unexpected(ticket.error());
-    admission.release(held);
-    held = std::move(*ticket);
-  }
+  if (auto admitted = take_place_at(peer); !admitted) return admitted;
 
   LegState leg{.dialog = {.call_id = make_call_id(shard_key(caller.dialog().call_id), environment.ids),
                           .local_party = std::move(crossed->from),
@@ -190,6 +185,18 @@ policies::Decision<void> Setup::try_destination(const Destination& destination, 
                   hops_left);
   start_timers(peer);
   return {};
+}
+
+// Another address of the same peer is the same call to it.
+policies::Decision<void> Setup::take_place_at(const Peer& peer) {
+  Ticket& held = call_.ticket(Side::callee);
+  if (held.peer == peer.name) return {};
+  Admission& admission = call_.environment().services.admission;
+  const std::uint32_t kbps = call_.media().bandwidth_kbps(Side::callee);
+  return admission.admit_outgoing(peer, attempt(kbps), call_.environment().now()).map([&](Ticket ticket) {
+    admission.release(held);
+    held = std::move(ticket);
+  });
 }
 
 policies::Decision<std::string> Setup::offer_for(const MediaSide& callee) {
@@ -223,7 +230,7 @@ policies::Decision<std::string> Setup::first_offer(policies::Findings& findings)
 void Setup::start_timers(const Peer& peer) {
   silence_.stop();
   if (next_destination_ < destinations_.size() && peer.call.failover_after.count() != 0) {
-    silence_.start(peer.call.failover_after, [this] { on_failure({408, nullptr}); });
+    watch_silence(peer.call.failover_after);
   }
   ringing_.stop();
   if (peer.call.ring_timeout.count() == 0) return;
@@ -231,6 +238,28 @@ void Setup::start_timers(const Peer& peer) {
       std::max(peer.call.ring_timeout, routing_.emergency ? emergency_ring_timeout : std::chrono::seconds{});
   ringing_.start(
       longest, [this] { call_.release(refusal(480, cause::no_answer, "ring_timeout_s", "nobody answered in time")); });
+}
+
+// A slow callee is better than none, so it is left only for one that can take the call.
+void Setup::watch_silence(sip::Duration patience) {
+  silence_.start(patience, [this, patience] {
+    if (reserve_alternative()) return on_failure({408, nullptr});
+    watch_silence(patience);
+  });
+}
+
+// Finds a destination that has room and is no less alive than the present one, and makes it the next.
+bool Setup::reserve_alternative() {
+  const PeerHealth& health = call_.environment().services.health;
+  const bool present_is_dead = !health.in_service(destinations_[next_destination_ - 1].address);
+  const auto next = destinations_.begin() + static_cast<std::ptrdiff_t>(next_destination_);
+  const auto found = std::find_if(next, destinations_.end(), [&](const Destination& each) {
+    const Peer& peer = call_.config().peers[routing_.decision->targets[each.target].peer];
+    return (present_is_dead || health.in_service(each.address)) && take_place_at(peer);
+  });
+  if (found == destinations_.end()) return false;
+  std::rotate(next, found, found + 1);
+  return true;
 }
 
 }  // namespace varco::sbc

@@ -135,6 +135,15 @@ Decision<std::string> MediaSession::retarget(MediaSide callee) {
   return start(state_.first_offer->received);
 }
 
+Decision<void> MediaSession::answers_first_offer(std::string_view text) const {
+  if (!state_.first_offer) return media_rules::not_acceptable(media_rules::answer, "an answer to no offer");
+  const policies::Proposal& sent = state_.first_offer->sent;
+  policies::Terms terms{.party = leg(Side::callee).terms.party};
+  policies::Findings ignored;
+  return read_answer(text, sent, terms.party, leg(Side::callee).local.address, ignored)
+      .and_then([&](ReceivedSdp received) { return accept_answer(terms, sent, std::move(received)); });
+}
+
 std::string MediaSession::current_sdp(Side to) const {
   const MediaLeg& receiver = leg(to);
   if (receiver.terms.ours.lines.empty()) return {};

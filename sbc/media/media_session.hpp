@@ -50,6 +50,8 @@ class MediaSession {
   // Before the call is answered: gives the first offer for another callee. For the same callee, whose other fork may
   // answer after an UPDATE, it opens the first offer again as it was sent, port and all.
   policies::Decision<std::string> retarget(MediaSide callee);
+  // Whether `text` would do as the same callee's answer to it. Changes nothing.
+  [[nodiscard]] policies::Decision<void> answers_first_offer(std::string_view text) const;
 
   // For a first INVITE without SDP (RFC 3261 §13.2.1): the first offer, of all that the caller's peer is set to speak.
   // What `answer` then gives is our offer to the caller, which gets no media until `late_answer` has taken its ACK.

@@ -227,6 +227,7 @@ void Shard::release_saved(SavedCall saved, Instant now) {
 void Shard::release_unanswered(Instant now) {
   core_->at(now, [&] {
     for (const auto& [key, call] : core_->table.calls()) {
+      call->renegotiation().abandon();
       if (call->phase() >= Call::Phase::answered) continue;
       call->release(refusal(503, cause::temporary_failure, "stop", "the border stopped before the answer"));
     }

@@ -19,9 +19,10 @@ def peers(loopback):
     return loopback.peer("core"), loopback.peer("beta")
 
 
-def test_a_call_from_a_plain_core_to_a_sip_i_operator(lab):
-    core, beta = lab.peer("core"), lab.peer("beta")
-    border = start(lab, "beta")
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_a_call_from_a_plain_core_to_a_sip_i_operator(lab, transport):
+    core, beta = lab.peer("core"), lab.peer("beta", transport=transport)
+    border = start(lab, "beta", changes={"peers.beta.transport": transport})
 
     call = core.invite("0612345678", "0212345678")
     leg = beta.expect_call()
@@ -47,9 +48,10 @@ def test_a_call_from_a_plain_core_to_a_sip_i_operator(lab):
     cleared.check(REL, cause_indicator=16)
 
 
-def test_a_call_from_a_sip_i_operator_to_a_plain_core(lab):
-    core, beta = lab.peer("core"), lab.peer("beta")
-    border = start(lab, "beta")
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_a_call_from_a_sip_i_operator_to_a_plain_core(lab, transport):
+    core, beta = lab.peer("core"), lab.peer("beta", transport=transport)
+    border = start(lab, "beta", changes={"peers.beta.transport": transport})
 
     call = place(beta, CORE, BETA)
     leg = core.expect_call()
@@ -243,6 +245,24 @@ def test_an_identification_request_is_answered_before_and_after_the_answer(loopb
     assert core.unread() == []
     for irs in decode(loopback.folder, early, late):
         irs.check(IRS, mcid_response_indicators=1, calling="390212345678", address_presentation_restricted_indicator=1)
+
+
+def test_an_identification_request_does_not_hide_a_changed_codec_from_the_caller(loopback, peers):
+    core, beta = peers
+    start(loopback, "beta")
+    call, leg = core.invite(), beta.expect_call()
+    leg.reply(183, [leg.sdp(8, 101), isup(RINGING)])
+    call.expect(183)
+    leg.request("UPDATE", leg.sdp(18, 101))
+    leg.expect(200)
+    leg.reply(183, isup(IDENTIFY))
+    leg.expect("INFO")
+    leg.reply(200)
+    leg.reply(200, isup(ANSWER))
+    assert b"RTP/AVP 18 101" in call.expect(200).body
+    call.ack()
+    leg.expect("ACK")
+    hang_up(call, leg)
 
 
 def test_hold_and_retrieval_are_notified_even_after_glare(loopback, peers):

@@ -149,12 +149,13 @@ def test_an_emergency_call_goes_on_with_a_new_iam(loopback):
         decoded.check(IAM, called=rescue[1:], calling=BETA[1:])
 
 
-def test_malformed_isup_in_mid_call_is_dropped_and_counted(loopback, peers):
+@pytest.mark.parametrize("status", [180, 183])
+def test_malformed_isup_in_mid_call_is_dropped_and_counted(loopback, peers, status):
     core, beta = peers
     border = start(loopback, "core", "beta")
     call, leg = place(core, BETA, CORE), beta.expect_call()
-    leg.reply(180, isup(b"\6"))
-    ringing = call.expect(180)
+    leg.reply(status, isup(b"\6"))
+    ringing = call.expect(status)
     success = answer(call, leg, b"\x09\x01")
     for method in ("INFO", "UPDATE"):
         leg.request(method, isup(b"\x0d"))

@@ -48,6 +48,12 @@ def test_a_call_outlives_its_connection(loopback):
     beta.sockets.drop_connections()
     border.wait_for_metric("varco_sip_connections", 0)
     carry_audio(call, leg)
+    leg.request("INVITE", leg.sdp(8, 101, direction="sendonly"))
+    call.expect("INVITE")
+    call.reply(200, call.sdp(8, 101, direction="recvonly"))
+    call.expect("ACK")
+    leg.expect(200)
+    leg.ack()
     hang_up(leg, call)
 
 

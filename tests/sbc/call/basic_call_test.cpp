@@ -158,19 +158,21 @@ TEST_F(CallFlow, ByeInTheEarlyDialogCancels) {
 }
 
 TEST_F(CallFlow, SuccessThatCrossesOurCancelIsAcknowledgedAndHungUpThroughItsProxy) {
+  configure({.beta_addresses = R"("198.51.100.2:5060", "198.51.100.12:5060")"});
   auto call = ringing_call();
   call.a.cancel();
   call.b.expect(Method::cancel);
   call.b.reply_to_invite(200, call.b.sdp(),
-                         {{"Record-Route", "<sip:198.51.100.2;lr>"}, {"Contact", "<sip:b@10.9.9.9>"}});
+                         {{"Record-Route", "<sip:198.51.100.12;lr>"}, {"Contact", "<sip:b@10.9.9.9>"}});
+  End proxy(beta2, call.b.dialog);
   for (const Method method : {Method::ack, Method::bye}) {
-    const auto request = call.b.expect(method);
+    const auto request = proxy.expect(method);
     EXPECT_EQ(request.request_uri(), "sip:b@10.9.9.9");
-    EXPECT_EQ(text(request, "Route"), "<sip:198.51.100.2;lr>");
+    EXPECT_EQ(text(request, "Route"), "<sip:198.51.100.12;lr>");
   }
   call.b.repeat_last();
-  EXPECT_EQ(beta.count("ACK"), 2U);
-  EXPECT_EQ(beta.count("BYE"), 1U);
+  EXPECT_EQ(beta2.count("ACK"), 2U);
+  EXPECT_EQ(beta2.count("BYE"), 1U);
   EXPECT_EQ(world.relay.pairs_in_use(), 0U);
 }
 

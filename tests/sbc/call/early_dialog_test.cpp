@@ -252,4 +252,72 @@ TEST_F(CallFlow, OfferInPrackIsCountedAndChangesNothing) {
   EXPECT_THAT(world.journal.broken_rules, testing::Contains("ST 769 7.4.4"));
 }
 
+TEST_F(CallFlow, RetriedInviteHasNoEarlyDialogToUpdate) {
+  auto call = early_media_call();
+  call.b.reply_to_invite(422, {}, {{"Min-SE", "3600"}});
+  call.b.expect(Method::ack);
+  call.b.expect(Method::invite);
+  call.a.send(Method::update, call.a.sdp("8 101", 5000));
+  EXPECT_TRUE(call.a.expect(500).header("Retry-After"));
+  call.b.reply_to_invite(200, call.b.sdp("8 101", 6000));
+  call.a.expect(200);
+  EXPECT_EQ(media_port_of(bridge(), beta), 6000);
+}
+
+TEST_F(CallFlow, CallerCountsAfreshUnderANewTag) {
+  auto call = early_media_call();
+  call.b.reply_to_invite(200, call.b.sdp("18 101"));
+  call.a.expect(200);
+  call.a.ack();
+  call.a.dialog.local_cseq = 1;
+  call.a.send(Method::update);
+  EXPECT_EQ(call.a.expect(200).cseq().number, 2U);
+}
+
+TEST_F(CallFlow, ChangedAnswerIsFollowedAfterARefusedUpdate) {
+  auto call = early_media_call();
+  call.a.send(Method::update, call.a.sdp("18 101"));
+  call.b.expect(Method::update);
+  call.b.reply(488);
+  call.a.expect(488);
+  call.b.reply_to_invite(200, call.b.sdp("8 101", 6000));
+  call.a.expect(200);
+  EXPECT_EQ(media_port_of(bridge(), beta), 6000);
+}
+
+TEST_F(CallFlow, ChangedAnswerIsFollowedAfterAnUpdateThatTheCalleeNeverSaw) {
+  auto call = offered_call(with_100rel);
+  call.b.reply(183, call.b.sdp());
+  call.a.prack(call.a.expect(183));
+  call.a.expect(200);
+  call.a.send(Method::update, call.a.sdp("8 101", 5000));
+  call.a.expect(200);
+  call.b.reply(200, call.b.sdp("8 101", 6000));
+  call.a.expect(200);
+  EXPECT_EQ(media_port_of(bridge(), core), 5000);
+  EXPECT_EQ(media_port_of(bridge(), beta), 6000);
+}
+
+TEST_F(CallFlow, ForkWithoutAUsableCodecLeavesAnUpdatedSessionAlone) {
+  auto call = early_media_call();
+  call.a.send(Method::update, call.a.sdp("8 101", 5000));
+  call.b.expect(Method::update);
+  call.b.reply(200, call.b.sdp("8 101", 6000));
+  call.a.expect(200);
+  End fork = call.b;
+  fork.dialog.local_tag = "fork";
+  fork.reply_to_invite(183, fork.sdp("9"));
+  call.a.expect(183);
+  call.b.reply_to_invite(200);
+  call.a.expect(200);
+  EXPECT_EQ(media_port_of(bridge(), core), 5000);
+  EXPECT_EQ(media_port_of(bridge(), beta), 6000);
+}
+
+TEST_F(CallFlow, EndOfOneForkIsNotTheEndOfTheCallersDialog) {
+  auto call = ringing_call();
+  call.b.reply_to_invite(199);
+  EXPECT_TRUE(call.a.quiet());
+}
+
 }  // namespace varco::sbc::test

@@ -45,6 +45,33 @@ TEST_F(CallFlow, SilentAddressIsLeftAndItsLateAnswerIsHungUp) {
   answer(call);
 }
 
+TEST_F(CallFlow, EmergencyStaysWithASlowAddressUntilADeadOneComesBack) {
+  configure({.beta_addresses = redundant().beta_addresses});
+  world.health.set_in_service(beta2.path.remote, false);
+  Ends slow{core.call("112"), beta.expect_call()};
+  wait(10s);
+  answer(slow);
+
+  core.call("112");
+  beta.expect_call();
+  wait(5s);
+  EXPECT_TRUE(beta2.received.empty());
+  world.health.set_in_service(beta2.path.remote, true);
+  wait(3s);
+  beta2.expect_call();
+}
+
+TEST_F(CallFlow, SlowAddressIsNotLeftForAFullPeer) {
+  configure({.beta = R"("max_calls": 1)", .default_route = R"("gamma", "beta")"});
+  core.call(rome);
+  gamma.expect_call().reply(503);
+  beta.expect_call().reply(180);
+  Ends slow{core.call(rome), gamma.expect_call()};
+  wait(10s);
+  answer(slow);
+  EXPECT_EQ(world.journal.answered, 1U);
+}
+
 TEST_F(CallFlow, BusyIsNoReasonToFailOverButAServerErrorIsInAnEmergency) {
   configure(redundant());
   for (const int status : {486, 500}) {
@@ -160,23 +187,6 @@ TEST_F(CallFlow, CallWaitsForTheRoamingCheckAndCanBeCancelledMeanwhile) {
   EXPECT_TRUE(core.received.empty());
   world.roaming_questions[2]({policies::Roaming::yes, {}});
   core.expect_call();
-}
-
-TEST_F(CallFlow, SavedCallGoesOnUnderAnotherNumberOfShards) {
-  auto call = answered_call();
-  const SavedCall saved = world.journal.saved.begin()->second;
-  const media::Bridge before = bridge();
-  world.relay.release(before.a.local);
-  world.relay.release(before.b.local);
-  wait(20s);
-
-  world.start(make_config(), 5);
-  ASSERT_TRUE(world.shard_for(saved.caller.dialog.call_id).restore(saved, world.now()));
-  EXPECT_EQ(bridge().a, before.a);
-  EXPECT_EQ(bridge().b, before.b);
-  reinvite(call.b, call.a, call.b.sdp("18 101"), call.a.sdp("18 101"));
-  hang_up(call.a, call.b);
-  EXPECT_EQ(*record().ended - record().started, 20s);
 }
 
 }  // namespace varco::sbc::test

@@ -222,4 +222,17 @@ TEST_F(CallFlow, OfferPastTheBandwidthLimitIsRefusedAndTheCallStays) {
   EXPECT_TRUE(world.journal.records.empty());
 }
 
+TEST_F(CallFlow, EmergencyCallersNewLocationGoesOnThoughTheMediaDoesNotChange) {
+  const Headers located{{"Geolocation", "<https://lis.example/7>"}};
+  for (const Method onward : {Method::update, Method::invite}) {
+    Ends call{core.call("112"), beta.expect_call()};
+    if (onward == Method::invite) call.b.allow = "INVITE, ACK, CANCEL, BYE";
+    answer(call);
+    call.a.send(Method::update, {}, located);
+    call.a.expect(200);
+    EXPECT_EQ(text(call.b.expect(onward), "Geolocation"), "<https://lis.example/7>");
+    call.b.reply(200);
+  }
+}
+
 }  // namespace varco::sbc::test
