@@ -59,6 +59,11 @@ inline tl::unexpected<Refusal> unavailable(Rule rule, std::string reason) {
   return tl::make_unexpected(Refusal{500, Cause{63}, rule, std::move(reason)});
 }
 
+// emergency_uri.cpp. `disabled_code` is `NumberingSettings::disabled_emergency_number`.
+bool is_emergency_code(std::string_view digits, std::string_view disabled_code);
+std::string_view number_without_context(std::string_view uri);  // no phone-context changes an emergency number
+std::optional<Service> emergency_service_in(std::string_view request_uri, std::string_view disabled_code);
+
 // identities.cpp
 void read_caller(const Analysis& call);
 Decision<std::string> read_called_digits(const Analysis& call);  // as dialled in Italy

@@ -76,6 +76,17 @@ Decision<std::string> read_operator_uri(const Analysis& call) {
   return std::move(spelling->digits);
 }
 
+// Annex A lets a call go on whose destination is clear, and a valid emergency routing number leaves no doubt.
+Decision<std::string> excuse_emergency(const Analysis& call, const Refusal& refusal) {
+  auto spelling = read_spelling(number_without_context(call.request.request_uri));
+  if (!spelling || call.sender().international) return tl::make_unexpected(refusal);
+  const auto called = parse_called(spelling->digits, call.known_codes());
+  if (!called || !is_emergency(called->service) || called->fields.form == Form::plain)
+    return tl::make_unexpected(refusal);
+  call.slip(refusal.rule, refusal.reason);
+  return std::move(spelling->digits);
+}
+
 }  // namespace
 
 void read_caller(const Analysis& call) {
@@ -98,11 +109,16 @@ void read_caller(const Analysis& call) {
 }
 
 Decision<std::string> read_called_digits(const Analysis& call) {
-  if (!call.from_core()) return read_operator_uri(call);
-  auto spelling = read_spelling(number_part(call.request.request_uri));
+  if (!call.from_core()) {
+    auto digits = read_operator_uri(call);
+    return digits ? std::move(digits) : excuse_emergency(call, digits.error());
+  }
+  const std::string_view uri = call.request.request_uri;
+  const bool ignore_context =
+      number_part(uri) != number_without_context(uri) && emergency_service_in(uri, call.known_codes().emergency_code);
+  auto spelling = read_spelling(ignore_context ? number_without_context(uri) : number_part(uri));
   if (!spelling) {
-    return malformed(clause::bad_uri,
-                     fmt::format("{} holds no number: {}", excerpt(call.request.request_uri), spelling.error()));
+    return malformed(clause::bad_uri, fmt::format("{} holds no number: {}", excerpt(uri), spelling.error()));
   }
   return std::move(spelling->digits);
 }

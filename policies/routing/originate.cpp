@@ -19,8 +19,22 @@ Decision<Destination> call_sos(const Analysis& call, const SosService& sos) {
 }
 
 bool is_emergency_code(const Analysis& call, std::string_view digits) {
-  const auto kind = classify(digits);
-  return (kind && is_emergency(service_of(*kind))) || digits == call.plan.numbering.disabled_emergency_number;
+  return routing::is_emergency_code(digits, call.plan.numbering.disabled_emergency_number);
+}
+
+std::string_view without_country_code(std::string_view digits) {
+  return digits.starts_with("0039") && !digits.starts_with("003900") ? digits.substr(4) : digits;
+}
+
+// An emergency code behind 10XY(Z), C10XY(Z), C11XY(Z) or a C12 id that no configured operator has.
+std::optional<std::string_view> emergency_behind_unknown_code(const Analysis& call, std::string_view digits) {
+  if (is_emergency_code(call, digits)) return std::nullopt;
+  const std::size_t shortest = digits.starts_with('C') ? 5 : 4;
+  for (std::size_t length = shortest; length <= shortest + 1 && length < digits.size(); ++length) {
+    const std::string_view rest = without_country_code(digits.substr(length));
+    if (is_emergency_code(call, rest)) return rest;
+  }
+  return std::nullopt;
 }
 
 // The digits inside our own carrier code or C12 id, and an emergency code inside anybody's.
@@ -28,8 +42,7 @@ std::optional<std::string_view> unwrap(const Analysis& call, std::string_view di
   const auto inside = [&](const RoutingNumber& wrapper, bool ours) -> std::optional<std::string_view> {
     const std::string prefix = user_part(wrapper).substr(3);
     if (!digits.starts_with(prefix) || digits.size() == prefix.size()) return std::nullopt;
-    std::string_view rest = digits.substr(prefix.size());
-    if (rest.starts_with("0039") && !rest.starts_with("003900")) rest.remove_prefix(4);
+    const std::string_view rest = without_country_code(digits.substr(prefix.size()));
     return all_digits(rest) && (ours || is_emergency_code(call, rest)) ? std::optional(rest) : std::nullopt;
   };
   if (!digits.starts_with("10") && !digits.starts_with("C1")) return std::nullopt;
@@ -44,7 +57,7 @@ std::optional<std::string_view> unwrap(const Analysis& call, std::string_view di
       }
     }
   }
-  return std::nullopt;
+  return emergency_behind_unknown_code(call, digits);
 }
 
 SubscriberLine line_of_caller(const Analysis& call) {

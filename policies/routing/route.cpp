@@ -1,10 +1,7 @@
 #include "policies/routing/route.hpp"
 
 #include <algorithm>
-#include <bitset>
 
-#include "policies/numbering/sos.hpp"
-#include "policies/numbering/spelling.hpp"
 #include "policies/routing/analysis.hpp"
 
 namespace varco::policies {
@@ -45,9 +42,19 @@ Decision<std::optional<GlobalNumber>> screen(const Analysis& call) {
   return verdict;
 }
 
+// An emergency call that is lost over its URI must raise the same alarm as any other.
+void identify_unread(const Analysis& call) {
+  if (call.result.service || call.sender().international) return;
+  call.result.service = emergency_service_in(call.request.request_uri, call.known_codes().emergency_code);
+  call.result.emergency = call.result.service.has_value();
+}
+
 Decision<Route> decide(const Analysis& call) {
   const auto destination = call.from_core() ? originate(call) : receive(call);
-  if (!destination) return tl::make_unexpected(destination.error());
+  if (!destination) {
+    identify_unread(call);
+    return tl::make_unexpected(destination.error());
+  }
   if (auto permitted = check_permission(call); !permitted) return tl::make_unexpected(std::move(permitted.error()));
   auto roaming_check = screen(call);
   if (!roaming_check) return tl::make_unexpected(std::move(roaming_check.error()));
@@ -72,26 +79,6 @@ Routing route(const RoutingPlan& plan, const NumberLookup& numbers, const RouteR
     call.explain(refusal.rule, [&] { return "Refused: " + refusal.reason; });
   }
   return result;
-}
-
-bool is_emergency_uri(std::string_view request_uri, std::string_view disabled_code) {
-  if (sos_service(request_uri, {})) return true;
-  const auto spelling = read_spelling(number_part(request_uri));
-  if (!spelling) return false;
-  // The code may stand behind carrier codes and a renter's id, of 4 to 6 characters each, and behind 0039.
-  std::bitset<longest_spelling + 8> starts{1};
-  for (std::size_t at = 0; at < spelling->digits.size(); ++at) {
-    if (!starts[at]) continue;
-    const std::string_view rest = std::string_view(spelling->digits).substr(at);
-    if (rest.starts_with("0039")) {
-      starts.set(at + 4);
-    } else if (rest != disabled_code && (rest.starts_with("10") || rest.starts_with("C1"))) {
-      starts.set(at + 4).set(at + 5).set(at + 6);
-    } else if (const auto called = parse_called(rest, {{}, disabled_code}); called && is_emergency(called->service)) {
-      return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace varco::policies

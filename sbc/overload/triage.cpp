@@ -21,14 +21,14 @@ bool is_in_dialog(std::string_view headers) {
 
 }  // namespace
 
-Urgency triage(std::string_view message) {
+Urgency triage(std::string_view message, std::string_view disabled_code) {
   constexpr std::string_view invite = "INVITE ";
   message = sip::skip_line_ends(message);
   if (message.starts_with("CANCEL ")) return Urgency::cancel;
   if (!message.starts_with(invite)) return Urgency::urgent;
   const auto target = sip::trim(sip::take_line(message).substr(invite.size()));
-  if (is_in_dialog(message) || policies::is_emergency_uri(target.substr(0, target.find(' ')))) return Urgency::urgent;
-  return Urgency::new_call;
+  const auto uri = target.substr(0, target.find(' '));
+  return is_in_dialog(message) || policies::is_emergency_uri(uri, disabled_code) ? Urgency::urgent : Urgency::new_call;
 }
 
 }  // namespace varco::sbc

@@ -11,7 +11,7 @@ enum class Urgency : std::uint8_t {
   cancel,    // never shed, but must not overtake its INVITE
 };
 
-// Sorts a message without parsing it.
-Urgency triage(std::string_view message);
+// Sorts a message without parsing it. `disabled_code` is `numbering.disabled_emergency_number`.
+Urgency triage(std::string_view message, std::string_view disabled_code);
 
 }  // namespace varco::sbc

@@ -51,7 +51,7 @@ bool Dispatcher::may_run_here(std::size_t shard, bool is_invite, SteadyTime now)
 // What comes from no peer may still belong to a call with one that a reload removed. The shard knows.
 void Dispatcher::enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now) {
   const Peer* peer = config_->peer_of(path);
-  Arrival arrival{path, std::string{bytes}, triage(bytes), now};
+  Arrival arrival{path, std::string{bytes}, triage(bytes, config_->routing.numbering.disabled_emergency_number), now};
   if (worker.enqueue(peer != nullptr ? peer->index : stranger, std::move(arrival))) to_wake_.push_back(&worker);
 }
 

@@ -63,7 +63,8 @@ TEST_F(Emergency, ItGoesToTheCodesHolderFirstAndThenToAnyoneWhoCanTakeIt) {
 }
 
 TEST_F(Emergency, ACarrierCodeInFrontIsIgnored) {
-  for (const char* dialled : {"1022112", "1055112", "C10033112", "C12203112", "C122011022112", "10550039112"}) {
+  for (const char* dialled : {"1022112", "1055112", "C10033112", "C12203112", "C122011022112", "10550039112", "1099112",
+                              "10999112", "C1099112", "C12999112"}) {
     EXPECT_EQ(call(core, dialled), "beta +39C97021129201") << dialled;
     EXPECT_TRUE(is_emergency_uri(as_uri(dialled))) << dialled;
   }
@@ -73,6 +74,36 @@ TEST_F(Emergency, AnOperatorsCallSurvivesWhatWouldEndAnother) {
   agreed(gamma) = {.services = {Service::geographic}};
   EXPECT_EQ(call(gamma, "+39C97061129000", ""), "beta +39C97061129000");
   EXPECT_EQ(slips(), (Texts{"ST 769 6.6.1", "ST 769 A.2.1", "ST 769 6.1.11"}));
+}
+
+TEST_F(Emergency, AValidRoutingNumberOutweighsTheUriAroundIt) {
+  for (const char* uri :
+       {"sip:+39C97061129203@192.0.2.1;user=phone", "tel:+39C97061129203", "sips:+39C97061129203@a"}) {
+    EXPECT_EQ(call(gamma, uri), "beta +39C97061129203") << uri;
+    EXPECT_EQ(slips(), Texts{"ST 769 A.1.1"});
+    EXPECT_EQ(call(world, uri), bad_uri);
+    EXPECT_FALSE(last.emergency);
+  }
+}
+
+TEST_F(Emergency, ACallThatIsRefusedForItsUriStillCountsAsOne) {
+  for (const char* uri : {"urn:service:sos", "tel:112", "+39C9702112", "+39C97021149201", "+39C99000118"}) {
+    EXPECT_TRUE(call(gamma, uri).starts_with("484/28")) << uri;
+    EXPECT_TRUE(last.emergency) << uri;
+    EXPECT_EQ(last.service, Service::emergency);
+  }
+  EXPECT_EQ(call(core, "+39C9602112"), bad_number);
+  EXPECT_EQ(last.service, Service::ecall);
+  EXPECT_EQ(call(core, "+39C990001515"), bad_number);
+  EXPECT_FALSE(last.emergency);
+}
+
+TEST_F(Emergency, APhoneContextGivesTheCallersNumberAndNeverChangesTheCode) {
+  for (const std::string context : {"+44", "+39081", "+3908112345", "pbx.example"}) {
+    EXPECT_EQ(call(core, "tel:112;phone-context=" + context, "tel:81234567;phone-context=+39081"), "beta +39C99081112");
+    EXPECT_EQ(last.calling.text, "+3908181234567");
+  }
+  EXPECT_EQ(call(core, "tel:0207946000;phone-context=+44"), call(core, "+44207946000"));
 }
 
 TEST_F(Emergency, OverloadControlKnowsItFromTheUriAlone) {

@@ -179,6 +179,21 @@ TEST(Plan, LengthsAndDecades) {
   }
 }
 
+TEST(Plan, ANumericPhoneContextCompletesALocalNumber) {
+  for (const auto& [spelt, global] : std::initializer_list<std::pair<std::string_view, std::string_view>>{
+           {"tel:02079460000;phone-context=+44", "+442079460000"},
+           {"sip:7946-0000;Phone-Context=%2B44-20@pbx", "+442079460000"},
+           {"tel:01614960000;phone-context=+4420", ""},
+           {"tel:0033140000000;phone-context=+44", "+33140000000"},
+           {"tel:+390612345678;phone-context=+44", "+390612345678"},
+           {"tel:678;phone-context=+390612345", "+390612345678"},
+           {"tel:0612345678;phone-context=+39081", "+390612345678"},
+           {"tel:335123456;phone-context=+3902", "+39335123456"},
+           {"tel:0612345678;phone-context=pbx.example", "+390612345678"}}) {
+    EXPECT_EQ(global_form(spelt).value_or(GlobalNumber{}).text, global) << spelt;
+  }
+}
+
 TEST(Plan, EverySpellingGivesOneGlobalNumber) {
   for (const char* spelt :
        {"0612345678", "00390612345678", "+390612345678", "tel:+39-06-1234.5678", "(06) 1234 5678",

@@ -123,6 +123,8 @@ TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {
       {"INVITE sip:06@x SIP/2.0\r\nTo: \"a;tag=1\" <sip:c@d;tag=2>\r\n\r\n", Urgency::new_call},
       {"INVITE sip:06@x SIP/2.0\r\nt: <sip:c@d>\r\n ;TAG=2\r\n\r\n", Urgency::urgent},
       {"INVITE sip:112@alfa.it;user=phone" + to, Urgency::urgent},
+      {"INVITE sip:1199@alfa.it" + to, Urgency::urgent},
+      {"INVITE sip:+39C99021199@alfa.it" + to, Urgency::urgent},
       {"INVITE urn:service:sos.fire" + to, Urgency::urgent},
       {"INVITE sip:+39C97021129202@alfa.it;user=phone" + to, Urgency::urgent},
       {"OPTIONS sip:alfa@192.0.2.1" + to, Urgency::urgent},
@@ -131,7 +133,7 @@ TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {
       {"CANCEL sip:0612345678@alfa.it" + to, Urgency::cancel},
       {"INVITE ", Urgency::new_call},
   };
-  for (const auto& [message, urgency] : cases) EXPECT_EQ(triage(message), urgency) << message;
+  for (const auto& [message, urgency] : cases) EXPECT_EQ(triage(message, "1199"), urgency) << message;
 }
 
 }  // namespace
