@@ -65,6 +65,12 @@ void print_list_problems(const std::string& path, const ListContent& content) {
 void print_list_warnings(const std::string& path, const ListContent& content, const Config& config) {
   for (const std::string& column : content.ignored_columns)
     fmt::print(stderr, "{}: warning: column {} is ignored\n", path, column);
+  if (content.may_lack_zeros) {
+    fmt::print(stderr,
+               "{}: warning: no number starts with 0, and all but the mobile ones would be valid with it; format the "
+               "column as text and export it again, or write +39 before the number of a service\n",
+               path);
+  }
   std::array<bool, 1024> seen{};
   std::set<std::string> strangers;
   for (const NumberRow& row : content.rows) {
@@ -207,7 +213,8 @@ int look_up_numbers(const fs::path& file, const std::vector<std::string>& number
       status = numbers_failed(fmt::format("{} {}", quoted_cell(given), number.error()));
     }
   }
-  return status;
+  const auto sound = database.refresh();  // a look-up may have met a damaged page
+  return sound ? status : numbers_failed(sound.error());
 }
 
 }  // namespace varco::sbc::cli

@@ -18,8 +18,9 @@ int route(const std::filesystem::path& file, const RouteOptions& options) {
   const auto explanation = counts.and_then([&](const NumberCounts&) {
     return explain_route(config->routing, database.snapshot(), {options.from, options.called, options.calling});
   });
-  if (!explanation) {
-    fmt::print(stderr, "varco: {}\n", explanation.error());
+  const auto sound = database.refresh();  // a look-up may have met a damaged page
+  if (!explanation || !sound) {
+    fmt::print(stderr, "varco: {}\n", explanation ? sound.error() : explanation.error());
     return exit_failed;
   }
   if (options.json) {

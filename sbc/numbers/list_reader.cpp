@@ -39,6 +39,10 @@ bool names_column(std::string_view cell, std::string_view name) {
   return !name.empty() && letters(cell) == letters(name);
 }
 
+bool is_action(std::string_view cell) {
+  return sip::equals_ignoring_case(cell, "add") || sip::equals_ignoring_case(cell, "remove");
+}
+
 class ListReader {
  public:
   ListReader(NumberList list, std::istream& in, bool changes)
@@ -105,7 +109,22 @@ class ListReader {
       position = at;
     }
     content_.changes = content_.changes || positions_[action_column].has_value();
+    return !may_be_misnamed(op_id_column) && !may_be_misnamed(code_column);
+  }
+
+  bool may_be_misnamed(Column column) {
+    if (names_[column].empty() || positions_[column] || content_.ignored_columns.empty()) return false;
+    report(lines_.line(),
+           fmt::format("column {} is missing, and column {} is unknown; correct its name, or add an empty {}",
+                       names_[column], content_.ignored_columns.front(), names_[column]));
     return true;
+  }
+
+  // Without its 0, a number of 080, 089, 019, 055 or 070 may be a valid service, so only the whole file can tell.
+  void look_for_lost_zero(const std::string& number) {
+    if (zeros_intact_ || number.starts_with('3') || cell(key_column).starts_with('+')) return;
+    zeros_intact_ = number.starts_with('0') || !read_number_cell(content_.list, '0' + number);
+    content_.may_lack_zeros = !zeros_intact_;
   }
 
   // Joins the lines of a record whose quoted cell has line breaks.
@@ -170,8 +189,13 @@ class ListReader {
     for (std::size_t at = header_.size(); at < cells_.size(); ++at) {
       if (!cells_[at].empty()) return fmt::format("it has {} cells, and the header {}", cells_.size(), header_.size());
     }
+    if (const auto action = std::ranges::find_if(cells_, is_action);
+        action != cells_.end() && !positions_[action_column]) {
+      return fmt::format("{} stands in a column that is not named action", quoted_cell(*action));
+    }
+    look_for_lost_zero(*number);
     const bool removes = sip::equals_ignoring_case(cell(action_column), "remove");
-    if (positions_[action_column] && !removes && !sip::equals_ignoring_case(cell(action_column), "add")) {
+    if (positions_[action_column] && !is_action(cell(action_column))) {
       return blame(action_column, "must be add or remove");
     }
     const auto value = removes ? RowValue{} : read_value(*number);
@@ -203,6 +227,7 @@ class ListReader {
   ColumnNames names_;
   ListContent content_;
   char delimiter_ = ',';
+  bool zeros_intact_ = false;
   std::vector<std::string> header_;
   std::array<std::optional<std::size_t>, column_count> positions_;
   std::vector<std::string> cells_;

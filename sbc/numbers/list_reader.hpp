@@ -24,9 +24,10 @@ struct ListProblem {
 struct ListContent {
   NumberList list = NumberList::blocks;
   bool changes = false;        // it changes the list, and does not replace it
-  bool may_shrink = false;     // it may replace a long list with under half as many rows
+  bool may_shrink = false;     // it may empty a list, or replace a long one with under half as many rows
   std::deque<NumberRow> rows;  // by key, each key once; a deque grows without a second copy
   std::vector<std::string> ignored_columns;
+  bool may_lack_zeros = false;        // no number starts with 0, and all but the mobile ones could
   std::vector<ListProblem> problems;  // the first `most_reported_rows`
   std::uint64_t problem_count = 0;
 };

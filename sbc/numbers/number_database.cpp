@@ -32,7 +32,7 @@ tl::expected<NumberCounts, std::string> NumberDatabase::refresh() {
     const std::uint64_t inode = inode_of(number_file(state_dir_));
     if (inode == 0 && !store_) return NumberCounts{};
     if (inode == 0) throw StoreError("it was removed; its last lists stay in use until the next import or start");
-    if (!store_ || inode != file_inode_) {
+    if (!store_ || inode != file_inode_ || store_->was_overwritten()) {
       reopen();
       file_inode_ = inode;
     }
@@ -63,7 +63,7 @@ NumberDatabase::Snapshot::Snapshot(const NumberDatabase& database)
       transaction_(store_ != nullptr ? store_->try_read() : nullptr) {}
 
 NumberDatabase::Snapshot::~Snapshot() {
-  if (transaction_ != nullptr) mdb_txn_abort(transaction_);
+  if (transaction_ != nullptr) abort_transaction(transaction_);
 }
 
 std::optional<policies::OpId> NumberDatabase::Snapshot::holder(std::string_view number) const {

@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "sbc/numbers/damage_guard.hpp"
 #include "sbc/numbers/number_database.hpp"
 #include "sbc/numbers/row.hpp"
 
@@ -28,10 +29,14 @@ struct StoreError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// These work on a damaged file too.
+void abort_transaction(MDB_txn* transaction);
+void close_environment(MDB_env* environment);
+
 // The rows of one list in one transaction, which must outlive it.
 class RowCursor {
  public:
-  RowCursor(MDB_txn* transaction, MDB_dbi table, NumberList list);
+  RowCursor(MDB_txn* transaction, MDB_dbi table, NumberList list, DamageGuard& guard);
 
   std::optional<RowValue> find(NumberKey key);
   std::optional<NumberRow> at_or_before(NumberKey key);
@@ -46,9 +51,11 @@ class RowCursor {
  private:
   int move(MDB_cursor_op operation, NumberRow& row);
   void put(const NumberRow& row, unsigned flags);
+  int remove(unsigned flags);
 
   std::unique_ptr<MDB_cursor, void (*)(MDB_cursor*)> cursor_{nullptr, mdb_cursor_close};
   NumberList list_;
+  DamageGuard& guard_;
 };
 
 class NumberStore {
@@ -62,18 +69,25 @@ class NumberStore {
   Transaction begin() const;
   void commit(Transaction transaction, std::int64_t now);  // as the next generation
 
-  RowCursor rows(MDB_txn* transaction, NumberList list) const { return {transaction, rows_, list}; }
-  NumberCounts counts(MDB_txn* transaction) const;
+  RowCursor rows(MDB_txn* transaction, NumberList list) const { return {transaction, rows_, list, guard_}; }
+  NumberCounts counts(MDB_txn* transaction) const;  // throws once any damage was met
+
+  // Whether something other than an import has written to the file, so that it must be opened again.
+  bool was_overwritten() const;
 
  private:
+  int try_begin(unsigned flags, MDB_txn*& transaction) const noexcept;
   void open_tables();
+  int open_table(MDB_txn* transaction, const char* name, unsigned flags, MDB_dbi& table);
   std::uint64_t bytes_in_use() const;
   std::uint64_t meta(MDB_txn* transaction, std::string_view name) const;
   void set_meta(MDB_txn* transaction, std::string_view name, std::uint64_t value) const;
 
   std::filesystem::path file_;
   Access access_;
-  std::unique_ptr<MDB_env, void (*)(MDB_env*)> environment_{nullptr, mdb_env_close};
+  std::int64_t changed_at_opening_;
+  mutable DamageGuard guard_;
+  std::unique_ptr<MDB_env, void (*)(MDB_env*)> environment_{nullptr, close_environment};
   MDB_dbi meta_ = 0;
   MDB_dbi rows_ = 0;
 };

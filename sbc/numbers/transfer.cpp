@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cassert>
 #include <cerrno>
 #include <ctime>
@@ -82,7 +83,8 @@ ListOutcome write_list(RowCursor rows, ListContent& content, const WriteProgress
   }
   outcome.after = rows.count();
   // Most likely a day's changes without --changes, or an export that failed.
-  if (!content.changes && !content.may_shrink && outcome.before >= long_list && 2 * outcome.after < outcome.before) {
+  const bool collapses = 2 * outcome.after < outcome.before && (outcome.before >= long_list || outcome.after == 0);
+  if (collapses && !content.changes && !content.may_shrink) {
     throw StoreError(
         fmt::format("nothing was imported: the {} list would go from {} rows to {}; give --changes for a file of "
                     "changes, or --shrink if this is the whole list",
@@ -106,6 +108,10 @@ std::vector<ListOutcome> write_lists(NumberStore store, std::vector<ListContent>
 // The first database is built under another name, so that a border never sees one that is not whole.
 std::vector<ListOutcome> create_database(const fs::path& state_dir, std::vector<ListContent>& contents,
                                          const WriteProgress& progress) {
+  if (const auto daily = std::ranges::find_if(contents, &ListContent::changes); daily != contents.end()) {
+    throw StoreError(fmt::format("nothing was imported: there is no {} list to change; import the whole list first",
+                                 name_of(daily->list)));
+  }
   const fs::path draft = number_file(state_dir) += ".new";
   fs::remove(draft);
   auto outcomes = write_lists({draft, NumberStore::Access::create}, contents, progress);

@@ -179,3 +179,49 @@ def test_with_a_damaged_database_emergency_calls_still_cross(loopback, border):
     border.start().wait_for_log("it was cut short")
     border.wait_for_metric("varco_number_lists_readable", 0)
     assert called_number(core, beta, "112") == "+39C97021129201"
+
+
+def with_a_bad_page(whole, start):
+    return whole[:start] + b"\xff" * 4096 + whole[start + 4096:]
+
+
+def test_no_damaged_page_kills_a_command(border):
+    file = border.import_example_lists().folder / "state/numbers/lists.mdb"
+    whole, errors = file.read_bytes(), ""
+    for start in range(0, len(whole), 4096):
+        file.write_bytes(with_a_bad_page(whole, start))
+        for words in (["route", "--from=core", "--called=112"], ["numbers", "export", "--ported=-"],
+                      ["numbers", "import", *save(border, blocks="prefix,op_id\n335,203\n")]):
+            result = border.cli(*words, check=False)
+            assert result.returncode in (0, 1), (start, words)
+            errors += result.stderr
+    assert "it is damaged; remove its folder" in errors
+
+
+def test_a_damaged_page_that_a_call_meets_costs_only_its_rows(loopback, border):
+    core, beta, gamma = (loopback.peer(name) for name in ("core", "beta", "gamma"))
+    rows = "".join(f"335{index:07},203\n" for index in range(5000))
+    border.import_example_lists().cli("numbers", "import", *save(border, ported="number,op_id\n" + rows))
+    file = border.folder / "state/numbers/lists.mdb"
+    whole = file.read_bytes()
+    stored_key = bytes.fromhex("446111361100")  # 3350002500, each digit plus one
+    file.write_bytes(with_a_bad_page(whole, whole.index(stored_key) // 4096 * 4096))
+    border.start().wait_for_metric("varco_number_lists_readable", 1)
+    assert called_number(core, beta, "3350002500") == "+393623350002500"
+    border.wait_for_log("it is damaged")
+    border.wait_for_metric("varco_number_lists_readable", 0)
+    assert called_number(core, gamma, "3350000001") == "+393643350000001"
+
+
+def test_a_running_border_outlives_a_copy_over_its_database(loopback, border):
+    core, beta = loopback.peer("core"), loopback.peer("beta")
+    file = border.import_example_lists().folder / "state/numbers/lists.mdb"
+    backup = file.read_bytes()
+    border.start().cli("numbers", "import", *save(border, ported="number,op_id\n3351234567,203\n"))
+    border.wait_for_metric("varco_number_list_entries", 1, list="ported")
+    with file.open("wb") as copy:
+        assert called_number(core, beta, "112") == "+39C97021129201"
+        border.wait_for_metric("varco_number_lists_readable", 0)
+        copy.write(backup)
+    border.wait_for_metric("varco_number_list_entries", 11, list="ported")
+    assert called_number(core, beta, "3351234567") == "+393623351234567"

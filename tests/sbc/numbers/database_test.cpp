@@ -82,6 +82,7 @@ TEST_F(Database, TheLongestPrefixWins) {
 
 TEST_F(Database, DailyChangesGiveWhatAWholeListWould) {
   std::map<std::string, std::uint64_t> model;
+  ASSERT_TRUE(import(NumberList::ported, "number,op_id\n"));
   for (const unsigned removals_in_ten : {0U, 3U, 9U, 10U, 10U, 2U}) {
     std::string file = "action,number,op_id\n";
     for (int row = 0; row < 2500; ++row) {
@@ -97,6 +98,15 @@ TEST_F(Database, DailyChangesGiveWhatAWholeListWould) {
     for (const auto& [number, id] : model) whole += fmt::format("{},{},\n", number, id);
     ASSERT_EQ(exported(NumberList::ported), whole);
   }
+}
+
+TEST_F(Database, ChangesMakeNoDatabaseAndAHeaderEmptiesNoList) {
+  const auto daily = import(NumberList::blocks, "action,prefix,op_id\nadd,335,202\n");
+  ASSERT_FALSE(daily);
+  EXPECT_TRUE(daily.error().ends_with("import the whole list first"));
+  ASSERT_TRUE(import(NumberList::blocks, "prefix,op_id\n335,202\n"));
+  EXPECT_FALSE(import(NumberList::blocks, "prefix,op_id\n"));
+  EXPECT_EQ(exported(NumberList::blocks), "prefix,op_id\n335,202\n");
 }
 
 TEST_F(Database, AnImportLeavesTheOtherListsAlone) {

@@ -103,6 +103,28 @@ TEST(ListReader, AFileThatIsNoListSaysWhatItIs) {
                      "0: line 2 is longer than"));
 }
 
+TEST(ListReader, AMisnamedColumnIsAnError) {
+  EXPECT_TRUE(starts(reading(subscribers, "number,carrier,wlr_op_id\n0212341000,1022,\n"),
+                     R"(1: column preselected_carrier is missing, and column "carrier" is unknown)"));
+  EXPECT_TRUE(starts(reading(ported, "azione;number;op_id\nremove;3351234567;203\n"), "1: column routing_block is"));
+  EXPECT_TRUE(starts(reading(blocks, "azione;prefix;op_id\nRemove;335;203\n"), R"(2: "Remove" stands in a column)"));
+  EXPECT_EQ(reading(blocks, "note;prefix;op_id\nnew;335;203\n"), "335,203\n");
+}
+
+TEST(ListReader, AFileWhoseServicesCouldAllBeGeographicIsSuspect) {
+  const auto suspect = [](const std::string& rows) {
+    std::istringstream in("number,op_id\n3351234567,203\n" + rows);
+    return read_list(ported, in, false).may_lack_zeros;
+  };
+  for (const std::string number : {"803123456", "89912345", "199123456", "5512345678", "7001234567"}) {
+    EXPECT_TRUE(suspect(number + ",203\n")) << number;
+    EXPECT_FALSE(suspect("+39" + number + ",203\n"));
+    EXPECT_FALSE(suspect(number + ",203\n0212340001,203\n"));
+    EXPECT_FALSE(suspect(number + ",203\n848123456,203\n"));
+  }
+  EXPECT_FALSE(suspect(""));
+}
+
 TEST(ListReader, EveryBadRowIsCountedAndTheFirstHundredAreShown) {
   std::string file = "number,op_id\n";
   for (int row = 0; row < 250; ++row) file += "x,203\n";
