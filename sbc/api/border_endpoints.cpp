@@ -49,7 +49,7 @@ http::Response get_status(const Exchange& exchange) {
   const RecordStatus records = exchange.telemetry.records().status();
   const Json config{{"file", border.config_file},
                     {"loaded", iso_time(border.config_loaded)},
-                    {"last_reload_ok", border.last_reload_ok}};
+                    {"last_reload_ok", border.reload_errors.empty()}};
   return json_response({{"version", VARCO_VERSION},
                         {"operator", border.self},
                         {"domain", border.domain},

@@ -19,8 +19,8 @@ struct BorderStatus {
   std::string domain;
   std::string config_file;
   WallTime config_loaded;
-  bool last_reload_ok = true;  // by signal too
-  bool started = false;        // sockets open and saved calls restored
+  std::vector<std::string> reload_errors;  // of the last reload, by signal too
+  bool started = false;                    // sockets open and saved calls restored
   bool draining = false;
   bool overloaded = false;
   std::size_t shards = 0;

@@ -31,7 +31,7 @@ void read_border(Scrape& scrape, const BorderStatus& border) {
   scrape.add("varco_ready", "1 while ordinary calls are accepted.", is_ready(border));
   scrape.add("varco_draining", "1 while only emergency calls are accepted.", border.draining);
   scrape.add("varco_overloaded", "1 while new calls are shed for lack of CPU.", border.overloaded);
-  scrape.add("varco_config_last_reload_successful", "0 if the last reload found errors.", border.last_reload_ok);
+  scrape.add("varco_config_last_reload_successful", "0 if the last reload found errors.", border.reload_errors.empty());
   scrape.add("varco_config_load_timestamp_seconds", "When the running configuration was read.",
              unix_seconds(border.config_loaded));
 }

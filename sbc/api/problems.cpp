@@ -30,7 +30,11 @@ std::vector<std::string> problems_of(const Control& control, const RecordStatus&
   const BorderStatus border = control.status();
   add_if(border.draining, "The border is draining: it accepts only emergency calls.");
   add_if(border.overloaded, "The border is overloaded and sheds new calls.");
-  add_if(!border.last_reload_ok, "The last reload failed, so the old configuration runs. varco check says why.");
+  if (const auto& errors = border.reload_errors; !errors.empty()) {
+    problems.push_back(fmt::format("The last reload failed, so the old configuration runs. {}{}",
+                                   errors.size() == 1 ? "" : fmt::format("The first of {} errors: ", errors.size()),
+                                   errors.front()));
+  }
 
   std::vector<std::string> down;
   for (const PeerStatus& peer : control.peers()) {

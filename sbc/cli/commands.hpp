@@ -18,6 +18,8 @@ inline constexpr int exit_ok = 0;
 inline constexpr int exit_failed = 1;
 inline constexpr int exit_usage = 2;
 
+inline constexpr const char* installed_config = "/etc/varco/varco.json";
+
 int run_command_line(std::span<const char* const> arguments);
 
 // For a command that needs the configuration: null, after its errors were printed, if it has any.

@@ -33,7 +33,8 @@ void accept_only(asio::ssl::context& tls, X509* certificate) {
 std::string_view hint_for(const ErrorCode& error, bool tls) {
   if (error == asio::error::connection_refused) return ". Is it running? --config or --address tells where it is";
   if (error == asio::error::timed_out) return "";
-  return tls ? ". Does it serve HTTPS with this very certificate?" : ". If it serves HTTPS, give --certificate";
+  return tls ? ". Does it serve HTTPS with this very certificate? SIGHUP makes it read a renewed one"
+             : ". If it serves HTTPS, give --certificate";
 }
 
 tl::expected<Response, std::string> exchange(const sip::Endpoint& address, asio::ssl::context* tls,

@@ -12,7 +12,7 @@ namespace varco::sbc::http {
 // One client of the server. It lives for as long as it waits for something.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  // `tls`, which may be null, `token` and `handler` outlive it.
+  // `tls` may be null. `token` and `handler` outlive it; the token may change between requests.
   Connection(asio::ip::tcp::socket socket, asio::ssl::context* tls, const std::string& token, const Handler& handler);
 
   void start();

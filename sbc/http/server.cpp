@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
 #include <thread>
 
 #include "sbc/http/connection.hpp"
@@ -15,7 +16,7 @@ constexpr std::size_t max_connections = 64;
 
 using TlsContext = std::unique_ptr<asio::ssl::context>;
 
-tl::expected<TlsContext, std::string> server_tls(const HttpSettings& settings) {
+tl::expected<TlsContext, TlsProblem> server_tls(const HttpSettings& settings) {
   if (settings.tls_certificate.empty()) return nullptr;
   auto tls = std::make_unique<asio::ssl::context>(asio::ssl::context::tls_server);
   SSL_CTX_set_min_proto_version(tls->native_handle(), TLS1_2_VERSION);
@@ -23,23 +24,34 @@ tl::expected<TlsContext, std::string> server_tls(const HttpSettings& settings) {
   ErrorCode error;
   tls->use_certificate_chain_file(settings.tls_certificate, error);
   if (error) {
-    return tl::unexpected(fmt::format("http.tls_certificate: cannot use {}: {}. Name a readable PEM certificate",
-                                      settings.tls_certificate.string(), error.message()));
+    return tl::unexpected(TlsProblem{
+        "tls_certificate", fmt::format("cannot use {}: {}", settings.tls_certificate.string(), error.message()),
+        "name a readable PEM certificate"});
   }
   tls->use_private_key_file(settings.tls_key, asio::ssl::context::pem, error);
   if (error || SSL_CTX_check_private_key(tls->native_handle()) != 1) {
-    return tl::unexpected(fmt::format("http.tls_key: cannot use {}: {}. Name the certificate's PEM key, unencrypted",
-                                      settings.tls_key.string(), error ? error.message() : "it is another's key"));
+    const std::string why = error ? error.message() : "it is another's key";
+    return tl::unexpected(TlsProblem{"tls_key", fmt::format("cannot use {}: {}", settings.tls_key.string(), why),
+                                     "name the certificate's PEM key, unencrypted"});
   }
   return tls;
 }
 
 }  // namespace
 
+std::optional<TlsProblem> tls_problem(const HttpSettings& settings) {
+  const auto tls = server_tls(settings);
+  return tls ? std::nullopt : std::optional(tls.error());
+}
+
+struct Server::Secrets {
+  TlsContext tls;
+  std::string token;
+};
+
 class Server::Listener {
  public:
-  Listener(TlsContext tls, std::string token, Handler handler)
-      : tls_(std::move(tls)), token_(std::move(token)), handler_(std::move(handler)) {}
+  Listener(Secrets secrets, Handler handler) : secrets_(std::move(secrets)), handler_(std::move(handler)) {}
   ~Listener() { io_.stop(); }
 
   ErrorCode listen(const sip::Endpoint& address) {
@@ -57,6 +69,11 @@ class Server::Listener {
 
   sip::Endpoint address() const { return address_; }
 
+  // OpenSSL keeps the old context for the connections that use it.
+  void replace(Secrets secrets) {
+    asio::post(io_, [this, secrets = std::move(secrets)]() mutable { secrets_ = std::move(secrets); });
+  }
+
  private:
   void accept() {
     acceptor_.async_accept([this](const ErrorCode& error, asio::ip::tcp::socket socket) {
@@ -65,7 +82,8 @@ class Server::Listener {
         return pause_.async_wait([this](const ErrorCode&) { accept(); });
       }
       make_room();
-      const auto connection = std::make_shared<Connection>(std::move(socket), tls_.get(), token_, handler_);
+      const auto connection =
+          std::make_shared<Connection>(std::move(socket), secrets_.tls.get(), secrets_.token, handler_);
       connections_.push_back(connection);
       connection->start();
       accept();
@@ -81,8 +99,7 @@ class Server::Listener {
     connections_.erase(slowest);
   }
 
-  TlsContext tls_;
-  std::string token_;
+  Secrets secrets_;
   Handler handler_;
   sip::Endpoint address_;
   asio::io_context io_{1};
@@ -92,7 +109,7 @@ class Server::Listener {
   std::jthread thread_;
 };
 
-tl::expected<std::unique_ptr<Server>, std::string> Server::start(const HttpSettings& settings, Handler handler) {
+tl::expected<Server::Secrets, std::string> Server::read_secrets(const HttpSettings& settings) {
   const std::string address = sip::to_string(settings.listen);
   constexpr std::string_view token_fix = "Make one with: openssl rand -hex 32 > FILE";
   auto token = read_token(settings.token_file);
@@ -101,9 +118,20 @@ tl::expected<std::unique_ptr<Server>, std::string> Server::start(const HttpSetti
     return tl::unexpected(fmt::format("http.token_file: needed, as {} is not on loopback. {}", address, token_fix));
   }
   auto tls = server_tls(settings);
-  if (!tls) return tl::unexpected(tls.error());
+  if (!tls)
+    return tl::unexpected(fmt::format("http.{}: {}. Fix: {}", tls.error().key, tls.error().what, tls.error().fix));
+  return Secrets{std::move(*tls), std::move(*token)};
+}
 
-  auto listener = std::make_unique<Listener>(std::move(*tls), std::move(*token), std::move(handler));
+tl::expected<void, std::string> Server::renew(const HttpSettings& settings) {
+  return read_secrets(settings).map([this](Secrets secrets) { listener_->replace(std::move(secrets)); });
+}
+
+tl::expected<std::unique_ptr<Server>, std::string> Server::start(const HttpSettings& settings, Handler handler) {
+  auto secrets = read_secrets(settings);
+  if (!secrets) return tl::unexpected(secrets.error());
+  const std::string address = sip::to_string(settings.listen);
+  auto listener = std::make_unique<Listener>(std::move(*secrets), std::move(handler));
   if (const ErrorCode error = listener->listen(settings.listen)) {
     const std::string_view fix = error == asio::error::address_in_use
                                      ? "Stop the program that has the port (ss -ltnp shows it), or name another port"

@@ -155,10 +155,14 @@ ReloadResult Border::reload() {
     const bool is_error = problem.severity == config::Problem::Severity::error;
     (is_error ? result.errors : result.warnings).push_back(to_string(problem, file_.filename()));
   }
+  if (result.errors.empty()) {
+    if (const auto renewed = http_->renew(loaded.config->http); !renewed) result.errors.push_back(renewed.error());
+  }
   result.applied = result.errors.empty();
   if (result.applied) apply(loaded.config);
-  last_reload_ok_ = result.applied;
   log_reload(result);
+  const std::lock_guard errors_lock{reload_errors_mutex_};
+  reload_errors_ = result.errors;
   return result;
 }
 

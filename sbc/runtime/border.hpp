@@ -72,7 +72,8 @@ class Border final : public Control {
 
   std::atomic<bool> started_ = false;  // until then the API must keep off the relay and the shards
   std::atomic<WallTime> config_loaded_;
-  std::atomic<bool> last_reload_ok_ = true;
+  mutable std::mutex reload_errors_mutex_;
+  std::vector<std::string> reload_errors_;
   std::mutex reload_mutex_;
   std::vector<sip::Ipv4> allowed_hosts_;  // under `reload_mutex_`
 

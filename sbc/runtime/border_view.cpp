@@ -100,11 +100,14 @@ class ReadingList {
 BorderStatus Border::status() const {
   const auto config = snapshots_.current();
   const bool started = started_;
+  std::unique_lock lock{reload_errors_mutex_};
+  auto reload_errors = reload_errors_;
+  lock.unlock();
   return {.self = config->self().name,
           .domain = config->self().domain,
           .config_file = file_,
           .config_loaded = config_loaded_,
-          .last_reload_ok = last_reload_ok_,
+          .reload_errors = std::move(reload_errors),
           .started = started,
           .draining = admission_.ledger().draining(),
           .overloaded = started && signalling_->shedding(),

@@ -57,7 +57,12 @@ def test_a_warning_does_not_fail_the_check(tmp_path):
     assert "warning: peers.beta.max_calls" in result.stderr
 
 
-@pytest.mark.parametrize("words", [[], ["check"], ["chek"], ["check", "--config"]])
+def test_check_needs_no_option_for_the_installed_configuration():
+    result = varco("check")
+    assert result.returncode == 0 or result.stderr.startswith("/etc/varco/varco.json")
+
+
+@pytest.mark.parametrize("words", [[], ["run"], ["chek"], ["check", "--config"]])
 def test_a_wrong_command_line_ends_with_2_and_points_to_the_help(words):
     result = varco(*words)
     assert result.returncode == 2

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import signal
 import socket
 import ssl
 from contextlib import suppress
@@ -31,6 +32,30 @@ def test_by_default_it_listens_on_loopback_alone(lab):
     assert "http=127.0.0.1:9769" in border.wait_for_log("ready .*")[0]
     with lab.core.entered(), pytest.raises(ConnectionRefusedError):
         socket.create_connection(lab.facing("core", 9769))
+
+
+def test_a_reload_takes_a_new_token_and_certificate_and_refuses_junk(loopback):
+    authority, token = Authority(loopback.folder), loopback.folder / "token"
+    identity = authority.issue("border.alfa.it")
+    token.write_text(TOKEN)
+    border = loopback.configure("minimal", {"http.token_file": token, "http.tls_certificate": identity.certificate,
+                                            "http.tls_key": identity.key})
+    process = loopback.spawn(border.host, binary(), "run", "--config", border.config_path)
+    wait_until(lambda: ": ready" in border.cli("status", check=False).stdout, "varco status over TLS")
+
+    for renew in (lambda: token.write_text(TOKEN + "-new")), (lambda: authority.issue("border.alfa.it")):
+        renew()
+        assert "SIGHUP" in border.cli("status", check=False).stderr
+        process.send_signal(signal.SIGHUP)
+        wait_until(lambda: border.cli("status", check=False).returncode == 0, "the reload")
+
+    identity.key.write_text("junk")
+    assert "error: http.tls_key: cannot use" in border.cli("check", check=False).stderr
+    assert border.cli("reload", check=False).returncode == 1
+    assert "http.tls_key: cannot use" in border.cli("status").stdout
+    identity.certificate.write_text("junk")
+    assert "error: http.tls_certificate: cannot use" in border.cli("check", check=False).stderr
+    assert process.stop() == 0
 
 
 def test_another_address_needs_a_token_and_offers_tls(lab):

@@ -107,6 +107,8 @@ def test_files_rotate_and_export_as_one_table_that_is_safe_in_a_spreadsheet(loop
         assert not [cell for row in rows for cell in row.values() if cell.startswith(tuple("=+-@\t\r"))]
 
     assert "Records exported: 1\n" in border.cli("records", "export", "--peer", "core").stderr
+    typo = border.cli("records", "export", "--peer", "Beta", check=False)
+    assert typo.returncode == 1 and 'names a peer "Beta"; the peers are core, beta' in typo.stderr
     mistake = border.cli("records", "export", "--from", "01/03/2026", check=False)
     assert mistake.returncode == 2 and "2026-03-01" in mistake.stderr
 

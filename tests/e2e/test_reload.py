@@ -65,6 +65,7 @@ def test_a_bad_file_leaves_the_old_configuration_running_and_says_why(loopback):
     answer = reload(border)
     assert answer.status >= 400
     assert 'peers.beta.keepalive: unknown key. Fix: did you mean "keepalive_s"?' in answer.json()["errors"][0]
+    assert answer.json()["errors"][0] in border.api("status")["problems"][0]
 
     border.config_path.unlink()
     assert "No such file" in reload(border).json()["errors"][0]

@@ -14,18 +14,25 @@ namespace {
 // A command's callback runs once all arguments are parsed, and leaves its exit status in `status`.
 
 std::shared_ptr<std::string> add_config_option(CLI::App& command) {
-  auto file = std::make_shared<std::string>();
-  command.add_option("-c,--config", *file, "The configuration file")->required()->type_name("FILE");
+  auto file = std::make_shared<std::string>(installed_config);
+  command.add_option("-c,--config", *file, "The configuration file")->capture_default_str()->type_name("FILE");
+  return file;
+}
+
+// What starts or stops a border never guesses which.
+std::shared_ptr<std::string> add_required_config_option(CLI::App& command) {
+  auto file = add_config_option(command);
+  command.get_option("--config")->required()->default_str("");
   return file;
 }
 
 void add_config_commands(CLI::App& app, int& status) {
   auto& running = *app.add_subcommand("run", "Run the border in the foreground. SIGHUP reloads; SIGTERM stops it");
   running.callback(
-      [&status, file = add_config_option(running)] { status = run_border(*file) ? exit_ok : exit_failed; });
+      [&status, file = add_required_config_option(running)] { status = run_border(*file) ? exit_ok : exit_failed; });
 
   auto& releasing = *app.add_subcommand("release", "End every call, take XDP off the interfaces and stop the border");
-  releasing.callback([&status, file = add_config_option(releasing)] { status = release(*file); });
+  releasing.callback([&status, file = add_required_config_option(releasing)] { status = release(*file); });
 
   auto& checking = *app.add_subcommand("check", "Report every error and likely mistake in a configuration");
   checking.callback([&status, file = add_config_option(checking)] { status = check(*file); });
@@ -59,7 +66,8 @@ void add_numbers_commands(CLI::App& app, int& status) {
   auto& importing = *numbers.add_subcommand("import", "Replace or change lists, all or nothing");
   const auto* changes =
       importing.add_flag("--changes")->description("Apply the rows to the lists, and keep the others");
-  const auto* shrink = importing.add_flag("--shrink")->description("Let a long list lose over half its rows");
+  const auto* shrink =
+      importing.add_flag("--shrink")->description("Let a list be emptied, or a long one lose over half its rows");
   importing.callback(
       [&status, changes, shrink, file = add_config_option(importing), lists = add_list_options(importing)] {
         status = import_numbers(*file, *lists, {.changes = changes->count() > 0, .shrink = shrink->count() > 0});

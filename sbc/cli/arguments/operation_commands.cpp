@@ -114,7 +114,8 @@ class OperationCommands {
     auto& command = add(records, "export", "Write the records as CSV for a spreadsheet, to standard output",
                         [](const Values& v) { return export_records(v.remote.config, v.files, v.exporting); });
     ExportOptions& options = values_->exporting;
-    add_text(command, "-c,--config", values_->remote.config, "FILE", "Tells where the records are");
+    add_text(command, "-c,--config", values_->remote.config, "FILE",
+             "Tells where the records are (/etc/varco/varco.json)");
     command.add_option("files", values_->files, "Record files, in place of those")->check(CLI::ExistingFile);
     add_text(command, "--from", options.from, "TIME", "Calls that started at this UTC time or later: 2026-03-01T09:30");
     add_text(command, "--to", options.to, "TIME", "Up to and with this UTC month, day, hour, minute or second");

@@ -14,7 +14,6 @@
 namespace varco::sbc::cli {
 namespace {
 
-constexpr const char* installed_config = "/etc/varco/varco.json";
 constexpr int reload_refused = 422;  // its body lists the errors
 
 // Only `http` is read: a mistake elsewhere in the file must not cut the operator off from the border.
@@ -61,7 +60,9 @@ std::string Remote::bytes(std::string_view method, const std::string& path, cons
   auto response = http::fetch(server_, method, "/api/v1/" + path, content);
   if (!response) throw std::runtime_error(response.error());
   if (response->status / 100 == 2 || response->status == reload_refused) return std::move(response->body);
-  if (response->status == 401) throw std::runtime_error("the border wants its token: give --config or --token-file");
+  if (response->status == 401)
+    throw std::runtime_error(
+        "the border wants its token: give --config or --token-file. SIGHUP makes it read a new one");
   const Json refusal = Json::parse(response->body, nullptr, false);
   throw std::runtime_error(refusal.contains("error")
                                ? words(refusal["error"])

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <string>
 #include <utility>
@@ -79,6 +81,29 @@ void check_default_route(Keys& keys, const Config& config) {
   }
 }
 
+bool covers_prefix(std::string_view wide, std::string_view narrow) {
+  if (wide.empty()) return true;
+  // These mean something else than the shorter prefixes that they start with.
+  for (const std::string_view apart : {"00", "0039", "0180", "+390180", "00390180"}) {
+    if (wide.starts_with(apart) != narrow.starts_with(apart)) return false;
+  }
+  return narrow.starts_with(wide);
+}
+
+void check_route_order(Keys& keys, const std::vector<policies::RouteOverride>& routes) {
+  for (auto later = routes.begin(); later != routes.end(); ++later) {
+    const auto earlier = std::find_if(routes.begin(), later, [&](const policies::RouteOverride& entry) {
+      return (!entry.from || entry.from == later->from) && (!entry.service || entry.service == later->service) &&
+             (!entry.destination || entry.destination == later->destination) &&
+             covers_prefix(entry.prefix, later->prefix);
+    });
+    if (earlier == later) continue;
+    keys.warn(fmt::format("routes[{}]", later - routes.begin()),
+              fmt::format("is hidden by routes[{}], which matches all its calls first", earlier - routes.begin()),
+              "move it above that entry, or remove it");
+  }
+}
+
 }  // namespace
 
 void routing_keys(Keys& keys, Config& config) {
@@ -91,6 +116,7 @@ void routing_keys(Keys& keys, Config& config) {
              [&](Keys& group) { national_plan_keys(group, plan.numbering); });
   screening_keys(keys, config);
   check_default_route(keys, config);
+  check_route_order(keys, plan.routes);
 }
 
 void peer_numbering_keys(Keys& keys, const Peer& /*peer*/, policies::PeerNumbering& numbering) {

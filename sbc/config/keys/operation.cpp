@@ -1,5 +1,6 @@
 #include "sbc/config/keys/subjects.hpp"
 #include "sbc/http/guard.hpp"
+#include "sbc/http/server.hpp"
 
 namespace varco::sbc::config {
 namespace {
@@ -19,12 +20,16 @@ void check_http(Keys& keys, const HttpSettings& settings) {
     keys.warn("listen", "the token and callers' numbers cross the network in the clear",
               "set tls_certificate and tls_key");
   }
+  bool has_files = !settings.tls_certificate.empty() && !settings.tls_key.empty();
   for (const auto& [key, file] :
        {std::pair{"tls_certificate", settings.tls_certificate}, {"tls_key", settings.tls_key}}) {
     std::error_code error;
     if (file.empty() || std::filesystem::is_regular_file(file, error)) continue;
     keys.error(key, file.string() + ": " + (error ? error.message() : "not a file"), "name a PEM file");
+    has_files = false;
   }
+  if (!has_files) return;
+  if (const auto problem = http::tls_problem(settings)) keys.error(problem->key, problem->what, problem->fix);
 }
 
 void log_keys(Keys& keys, log::Settings& settings) {

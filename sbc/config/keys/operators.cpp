@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 #include <string>
 #include <vector>
 
 #include "policies/numbering/districts.hpp"
 #include "sbc/config/keys/subjects.hpp"
+#include "sip/message/syntax.hpp"
 
 namespace varco::sbc::config {
 namespace {
@@ -95,6 +97,17 @@ void check_codes(Keys& keys, const std::vector<Operator>& operators) {
   }
 }
 
+void check_domains(Keys& keys, const std::vector<Operator>& operators) {
+  for (auto later = operators.begin(); later != operators.end(); ++later) {
+    const auto earlier = std::find_if(operators.begin(), later, [&](const Operator& each) {
+      return sip::equals_ignoring_case(each.domain, later->domain);
+    });
+    if (earlier == later) continue;
+    keys.warn(fmt::format("operators.{}.domain", later->name), "is also the domain of " + earlier->name,
+              "give each operator its own, unless they share a network");
+  }
+}
+
 }  // namespace
 
 void operator_keys(Keys& keys, Config& config) {
@@ -106,6 +119,7 @@ void operator_keys(Keys& keys, Config& config) {
   };
   keys.table("operators", "Every operator that a call may be routed to", one_operator, required);
   check_codes(keys, plan.operators);
+  check_domains(keys, plan.operators);
   if (has_self && plan.self < plan.operators.size() && plan.operators[plan.self].international) {
     keys.error("self", "is a foreign carrier", "name the Italian operator that runs this border");
   }

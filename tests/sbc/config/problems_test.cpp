@@ -78,6 +78,13 @@ TEST(ConfigErrors, ALikelyMistakeIsAWarning) {
       {changed(R"("inside": {)", R"("spare": {"address": "192.0.2.9"}, "inside": {)"), "interfaces.spare", "no peer"},
       {changed(R"("198.51.100.1")", R"("127.0.0.1")"), "peers.beta.addresses[0]", "loopback"},
       {changed(R"("operator": "alfa")", R"("operator": "beta")"), "self", "our own operator"},
+      {changed(R"("beta.it")", R"("ALFA.it")"), "operators.beta.domain", "also the domain of alfa"},
+      {with_top_keys(
+           R"("routes": [{"from": "core", "to": ["beta"]}, {"from": "core", "prefix": "06", "to": ["beta"]}])"),
+       "routes[1]", "hidden by routes[0]"},
+      {with_top_keys(R"("routes": [{"prefix": "0", "to": ["beta"]}, {"prefix": "0044", "to": ["beta"]},
+                                   {"prefix": "004420", "to": ["beta"]}, {"to": ["beta"]}])"),
+       "routes[2]", "hidden by routes[1]"},
   };
   for (const Fault& fault : faults) expect_one_problem(fault, true);
 }
