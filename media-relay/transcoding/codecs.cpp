@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "media-relay/transcoding/processors.hpp"
 #include "media-relay/transcoding/spandsp.hpp"
@@ -29,6 +30,8 @@ class G711Decoder final : public Decoder {
 
   // A whole frame at a time: plc_fillin() writes its overlap of up to 30 samples however few it is asked for.
   void conceal(Samples lost) override {
+    // spandsp 0.0.6 would turn its history in the same way, but with a memcpy() whose ranges overlap.
+    std::ranges::rotate(plc_.history, plc_.history + std::exchange(plc_.buf_ptr, 0));
     std::array<std::int16_t, frame_samples> frame{};
     for (std::size_t done = 0; done < lost.size(); done += frame.size()) {
       plc_fillin(&plc_, frame.data(), frame_samples);

@@ -80,7 +80,7 @@ tl::expected<std::unique_ptr<XdpProgram>, XdpProgram::LoadError> XdpProgram::loa
       bpf_object__load(object) != 0) {
     return failure();
   }
-  program->fd_ = bpf_program__fd(bpf_object__find_program_by_name(object, xdp_program_name.data()));
+  program->fd_ = bpf_program__fd(bpf_object__find_program_by_name(object, std::string(xdp_program_name).c_str()));
   program->detours_ = ring_buffer__new(program->map_fd("detours_map"), on_detour, program.get(), nullptr);
   if (program->detours_ == nullptr) return failure();
   program->settings_ = initial_settings(geometry, sip_listeners);

@@ -85,7 +85,7 @@ Kind<std::size_t> one_of(std::vector<std::string> names);
 
 // The same values as `kind`, held in another type.
 template <typename T, typename From, typename To, typename Back>
-Kind<T> convert(Kind<From> kind, To to, Back back) {
+Kind<T> convert(Kind<From> kind, const To& to, const Back& back) {
   return {std::move(kind.shape),
           [read = std::move(kind.read), to](const Place& place, T& target) {
             From value{};
@@ -174,7 +174,7 @@ Node key_as_value(const Node& member, const Shape& shape);
 
 // An object whose keys are values too, numbers included: {"404": 1}.
 template <typename Key, typename T>
-Kind<std::map<Key, T>> map_of(Kind<Key> key, Kind<T> entry) {
+Kind<std::map<Key, T>> map_of(const Kind<Key>& key, const Kind<T>& entry) {
   const Shape shape = map_shape(key.shape, entry.shape);
   return {shape,
           [shape, key, entry](const Place& place, std::map<Key, T>& target) {

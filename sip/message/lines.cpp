@@ -28,7 +28,7 @@ std::optional<std::string_view> HeaderReader::next() {
   }
   std::string_view last = first;
   while (rest_.starts_with(' ') || rest_.starts_with('\t')) last = take_line(rest_);
-  return std::string_view(first.data(), static_cast<std::size_t>(last.data() + last.size() - first.data()));
+  return std::string_view(first.begin(), last.end());
 }
 
 HeaderView split_header(std::string_view line) {

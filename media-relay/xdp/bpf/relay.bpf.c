@@ -23,7 +23,7 @@ __attribute__((noinline)) int position_of(__be32 address, __u32 ifindex) {
   if (!settings) return NOT_OURS;
   for (__u32 at = 0; at < MAX_ADDRESSES && at < settings->address_count; at++) {
     const struct media_address* ours = &settings->addresses[at];
-    if (ours->address == address) return ours->ignored_ifindex == ifindex ? NOT_OURS : at;
+    if (ours->address == address) return ours->ignored_ifindex == ifindex ? NOT_OURS : (int)at;
   }
   return NOT_OURS;
 }

@@ -35,7 +35,7 @@ VARCO_INLINE int transmit(const struct packet* packet, const struct hop* hop) {
     tag->id = bpf_htons(vlan);
     tag->protocol = bpf_htons(ETH_P_IP);
   }
-  return hop->ifindex == context->ingress_ifindex ? XDP_TX : bpf_redirect(hop->ifindex, 0);
+  return hop->ifindex == context->ingress_ifindex ? XDP_TX : (int)bpf_redirect(hop->ifindex, 0);
 }
 
 // The kernel will hold the datagram until the neighbour answers, or cut it to the MTU. `packet` is already rewritten.

@@ -31,6 +31,7 @@ class ShardThreads final : public Signalling {
     while (loops_.size() < snapshots.current()->threads) loops_.emplace_back(one_thread_each);
   }
 
+  // NOLINTNEXTLINE(bugprone-exception-escape): a thread that cannot be stopped must end the process.
   ~ShardThreads() override { stop(); }
 
   void stop() final {

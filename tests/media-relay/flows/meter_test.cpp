@@ -70,7 +70,7 @@ TEST_F(Meter, AgreesWithRfc3550OnANetworkThatLosesDelaysAndReorders) {
     const auto& [time, rtp] = arrivals[n];
     if (n > 0) {
       const double sent_us = 125.0 * static_cast<std::int32_t>(rtp.timestamp - arrivals[n - 1].second.timestamp);
-      jitter_us += (std::abs((time - now) / 1.0us - sent_us) - jitter_us) / 16;
+      jitter_us += (std::abs(std::chrono::duration<double, std::micro>(time - now).count() - sent_us) - jitter_us) / 16;
     }
     now = time;
     ASSERT_EQ(media(packet_of(rtp)), flow::ADMITTED);

@@ -36,7 +36,7 @@ std::optional<std::string> why_no_xdp_lab() {
     return unshared;
   }();
   if (possible) return std::nullopt;
-  const std::string reason = "network namespaces and XDP need root";
+  std::string reason = "network namespaces and XDP need root";
   const char* ci = std::getenv("CI");
   if (ci != nullptr && std::string(ci) == "true") throw std::runtime_error(reason + ", and CI must run these tests");
   return reason;

@@ -79,7 +79,7 @@ void Agent::take_call(const sip::Message& invite, bool must_answer) {
   if (chance_.percent(60)) agenda_.after(chance_.soon_or_up_to(2s), [this] { progress(180, false); });
   if (chance_.percent(50)) agenda_.after(chance_.soon_or_up_to(2s), [this] { progress(183, true); });
 
-  const std::array failures{404, 486, 500, 503, 503, 603};
+  const std::array failures{404, 422, 486, 500, 503, 503, 603};
   const int status = must_answer || chance_.percent(85) ? 200 : failures.at(chance_.below(failures.size()));
   const bool rings_for_ever = !must_answer && chance_.percent(3);
   agenda_.after(chance_.soon_or_up_to(6s), [this, status, rings_for_ever] {
@@ -256,6 +256,7 @@ sip::Writer Agent::start_reply(sip::ServerTransaction& transaction, int status) 
 void Agent::reply(sip::ServerTransaction& transaction, int status, const std::string& sdp) {
   transaction.if_unacknowledged([this] { hang_up(); });
   sip::Writer writer = start_reply(transaction, status);
+  if (status == 422) writer.header("Min-SE", "3600");
   transaction.respond(status, with_body(writer, sdp));
 }
 
