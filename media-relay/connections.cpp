@@ -26,22 +26,42 @@ std::size_t empty_queue(TakeBatch take_batch) {
   return total;
 }
 
-bool same_processing(const Bridge& before, const Bridge& after) {
-  const auto same = [](const Leg& one, const Leg& other) {
-    return one.local == other.local && one.event_in == other.event_in && one.event_out == other.event_out;
+// A new gateway loses the fax, so the running one stays unless the far ends could no longer take what it sends.
+bool gateway_still_fits(const Processing& before, const Processing& after) {
+  const auto same = [](const Format& one, const Format& other) {
+    return one.codec == other.codec && one.payload_type == other.payload_type;
   };
-  return before.processing == after.processing && same(before.a, after.a) && same(before.b, after.b);
+  return same(before.a, after.a) && same(before.b, after.b) && before.t38.max_bitrate <= after.t38.max_bitrate &&
+         before.t38.max_datagram <= after.t38.max_datagram && (!before.t38.redundancy || after.t38.redundancy);
+}
+
+bool keeps_processor(const Bridge& before, const Bridge& after) {
+  if (before.a.local != after.a.local || before.b.local != after.b.local) return false;
+  const Processing& running = *before.processing;
+  if (running.a.codec == Codec::t38 || running.b.codec == Codec::t38) {
+    return gateway_still_fits(running, *after.processing);
+  }
+  const auto same_events = [](const Leg& one, const Leg& other) {
+    return one.event_in == other.event_in && one.event_out == other.event_out;
+  };
+  return running == after.processing && same_events(before.a, after.a) && same_events(before.b, after.b);
+}
+
+// Legs with the same codec can do without a processor, so they leave a quarter of the places to those that cannot.
+std::size_t places_for(const Processing& processing, std::size_t limit) {
+  return processing.a.codec == processing.b.codec ? limit * 3 / 4 : limit;
 }
 
 }  // namespace
 
 Result<std::shared_ptr<StreamProcessor>> Switchboard::processor_for(const Connection& wanted) const {
   if (!wanted.bridge.processing) return nullptr;
-  bool has_place = wanted.bridge.emergency || processed_ < settings_.max_processed;
+  bool has_place =
+      wanted.bridge.emergency || processed_ < places_for(*wanted.bridge.processing, settings_.max_processed);
   for (const std::uint32_t pair : wanted.pairs) {
     const auto& current = pairs_.at(pair).connection;
     if (!current || !current->processor) continue;
-    if (same_processing(current->bridge, wanted.bridge)) return current->processor;
+    if (keeps_processor(current->bridge, wanted.bridge)) return current->processor;
     has_place = true;
   }
   if (!settings_.make_processor) return tl::unexpected(RelayError::processing_unsupported);

@@ -31,6 +31,7 @@ struct RelaySettings {
   unsigned threads = 1;                    // of the socket engine
   std::size_t max_processed = 200;
   ProcessorFactory make_processor;            // empty: no processed bridges
+  bool converts_g729 = true;                  // whether `make_processor` does
   bool standby = false;                       // the addresses need not be on this host yet
   std::string state_dir;                      // where to note which XDP program is ours; may be empty
   std::chrono::seconds orphan_lifetime{900};  // how long XDP goes on forwarding without a daemon
@@ -43,7 +44,7 @@ struct OpenedRelay {
   Engine engine = Engine::sockets;
   std::string reason;             // a sentence for the log: why this engine, and on which interfaces
   std::string_view reason_label;  // one of a few literals, for a metric: configured, best, veth, no_driver_support,
-                                  // loopback, not_ethernet, no_privileges, xdp_failed
+                                  // inherited, loopback, not_ethernet, no_privileges, xdp_failed
 };
 
 enum class Setting : std::uint8_t { engine, addresses, devices, ports };

@@ -62,6 +62,7 @@ class Relay {
   virtual void clear_bridge(Endpoint local) = 0;
   // Whether one more processed bridge is within the limit now.
   [[nodiscard]] virtual bool can_process() const = 0;
+  [[nodiscard]] virtual bool converts_g729() const = 0;
 
   [[nodiscard]] virtual StreamStatistics statistics(Endpoint local) const = 0;
   [[nodiscard]] virtual Totals totals() const = 0;

@@ -38,8 +38,8 @@ class StreamProcessor {
   virtual void tick(Time now, PacketSink& out) = 0;
 };
 
-// Gives null for a conversion that it cannot do. A bridge keeps its processor until its `processing` or a leg's
-// telephone-event numbers change.
+// Gives null for a conversion that it cannot do. A bridge keeps its transcoder until its `processing` or a leg's
+// telephone-event numbers change, and its fax gateway until a codec changes or the T.38 options narrow.
 using ProcessorFactory = std::function<std::unique_ptr<StreamProcessor>(const Bridge&)>;
 
 }  // namespace varco::media

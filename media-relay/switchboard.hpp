@@ -35,6 +35,7 @@ class Switchboard final : public Relay {
   Result<void> set_bridge(const Bridge& bridge) override;
   void clear_bridge(Endpoint local) override;
   [[nodiscard]] bool can_process() const override;
+  [[nodiscard]] bool converts_g729() const override { return settings_.converts_g729; }
   [[nodiscard]] StreamStatistics statistics(Endpoint local) const override;
   [[nodiscard]] Totals totals() const override;
   Result<void> adopt(Endpoint local) override;

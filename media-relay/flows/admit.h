@@ -29,7 +29,7 @@ VARCO_INLINE enum verdict admit_media(struct stream* stream, const struct rule* 
   if (!within_rate(&stream->paid_until_ns, rule->ns_per_byte, length, now)) return DROP_POLICED;
   if (rule->flags & RULE_UDPTL) {
     if (length >= 2 && data + 2 <= end) meter_udptl(stream, read16(data), now);
-  } else if (is_rtp(data, end, length)) {
+  } else if (is_rtp(rule, data, end, length)) {
     meter_rtp(stream, rule, data, now);
   }
   stream->packets++;
@@ -50,7 +50,7 @@ VARCO_INLINE enum verdict admit_rtcp(struct control* control, const struct contr
 
 // ST 769 §7.6.1. Only the payload type changes: marker, sequence number and timestamp stay.
 VARCO_INLINE void renumber_event(const struct rule* rule, __u8* data, const __u8* end, __u32 length) {
-  if (rule->event_out != NO_EVENT && is_rtp(data, end, length) && (data[1] & 0x7f) == rule->event_in) {
+  if (rule->event_out != NO_EVENT && is_rtp(rule, data, end, length) && is_event(rule, data[1] & 0x7f)) {
     data[1] = (__u8)((data[1] & 0x80) | rule->event_out);
   }
 }

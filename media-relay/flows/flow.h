@@ -12,7 +12,7 @@ namespace varco::media::flow {
 
 enum {
   // A process takes over its predecessor's table only if this is the same: raise it with any change to this file.
-  LAYOUT_VERSION = 1,
+  LAYOUT_VERSION = 2,
   MAX_DATAGRAM = 4096,
   NO_EVENT = 0xff,
 };
@@ -53,6 +53,7 @@ struct rule {
   __u16 clock_khz;
   __u32 ns_per_byte;  // 0: not policed
   __u32 partner;      // the index of the bridge's other pair
+  __u8 event_own;     // the number in the sender's SDP
 };
 
 enum numbering { UNNUMBERED, NUMBERED_RTP, NUMBERED_UDPTL };

@@ -120,6 +120,7 @@ flow::rule make_rule(const Leg& in, const Leg& out, std::uint32_t partner) {
   rule.tos = static_cast<std::uint8_t>(out.ip_precedence << 5);
   const bool both_rtp = in.protocol == Protocol::rtp && out.protocol == Protocol::rtp;
   rule.event_in = in.event_in.value_or(flow::NO_EVENT);
+  rule.event_own = in.event_out.value_or(flow::NO_EVENT);
   rule.event_out = both_rtp && out.event_out ? *out.event_out & 0x7f : flow::NO_EVENT;
   rule.clock_khz = static_cast<std::uint16_t>(in.clock_rate / 1000);
   rule.ns_per_byte = ns_per_byte(in.codec_bitrate);

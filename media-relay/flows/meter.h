@@ -25,9 +25,15 @@ enum {
 VARCO_INLINE __u16 read16(const __u8* at) { return (__u16)(at[0] << 8 | at[1]); }
 VARCO_INLINE __u32 read32(const __u8* at) { return (__u32)read16(at) << 16 | read16(at + 2); }
 
-// RTCP on the same port has 64 to 95 where the payload type would be (RFC 5761 §4).
-VARCO_INLINE int is_rtp(const __u8* data, const __u8* end, __u32 length) {
-  return length >= RTP_HEADER && data + RTP_HEADER <= end && data[0] >> 6 == 2 && (data[1] & 0x60) != 0x40;
+// Some send events with their own number, although RFC 3264 §5.1 says ours.
+VARCO_INLINE int is_event(const struct rule* rule, __u8 payload_type) {
+  return payload_type == rule->event_in || payload_type == rule->event_own;
+}
+
+// RTCP on the same port reads as a marked packet of a type from 64 to 95 (RFC 5761 §4).
+VARCO_INLINE int is_rtp(const struct rule* rule, const __u8* data, const __u8* end, __u32 length) {
+  if (length < RTP_HEADER || data + RTP_HEADER > end || data[0] >> 6 != 2) return 0;
+  return (data[1] & 0xe0) != 0xc0 || is_event(rule, data[1] & 0x7f);
 }
 
 VARCO_INLINE void restart_sequence(struct stream* stream, __u16 sequence) {
@@ -102,7 +108,7 @@ VARCO_INLINE void meter_rtp(struct stream* stream, const struct rule* rule, cons
     return;
   }
   // All packets of an event have the timestamp of its start (RFC 4733 §2.2.1), which would read as jitter.
-  if (payload_type != rule->event_in) follow_jitter(stream, read32(header + 4), payload_type, rule->clock_khz, now);
+  if (!is_event(rule, payload_type)) follow_jitter(stream, read32(header + 4), payload_type, rule->clock_khz, now);
 }
 
 // UDPTL starts with a sequence number (ITU-T T.38 §9.1) and has no timestamp.

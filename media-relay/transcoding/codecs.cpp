@@ -58,8 +58,6 @@ class G711Encoder final : public Encoder {
 };
 
 #ifdef VARCO_G729
-constexpr std::size_t g729_frame_bytes = 10;
-
 class G729Decoder final : public Decoder {
  public:
   // A trailing comfort noise frame of annex B, which we never agree to, is left out.

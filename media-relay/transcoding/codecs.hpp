@@ -12,6 +12,7 @@
 namespace varco::media {
 
 inline constexpr std::size_t frame_samples = 80;  // G.729's 10 ms
+inline constexpr std::size_t g729_frame_bytes = 10;
 inline constexpr std::size_t max_samples = 1600;
 
 using Samples = std::span<std::int16_t>;

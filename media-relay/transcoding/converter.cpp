@@ -19,11 +19,14 @@ const Format& format_of(const Bridge& bridge, LegId leg) {
   return leg == LegId::a ? bridge.processing->a : bridge.processing->b;
 }
 
+std::uint32_t new_source(const RtpPacket& packet) { return packet.ssrc + ((packet.timestamp + packet.sequence) | 1U); }
+
 }  // namespace
 
 Converter::Converter(const Bridge& bridge, LegId from)
     : sender_(from == LegId::a ? bridge.a : bridge.b),
       receiver_(from == LegId::a ? bridge.b : bridge.a),
+      to_g729_(format_of(bridge, other(from)).codec == Codec::g729),
       keeps_numbering_(bridge.processing->a.ptime_ms == bridge.processing->b.ptime_ms),
       stream_(format_of(bridge, other(from)), other(from)) {
   if (!sender_.event_out && receiver_.event_out) {
@@ -48,24 +51,51 @@ void Converter::take(const OrderedPacket& packet, PacketSink& out) {
   // Some send events with their own number, although RFC 3264 §5.1 says ours.
   if (packet.rtp.payload_type == sender_.event_in || packet.rtp.payload_type == sender_.event_out) {
     take_event(packet.rtp, out);
+  } else if (can_copy(packet.rtp)) {
+    copy_audio(packet.rtp, out);
   } else if (use_decoder_for(packet.rtp.payload_type)) {
     take_audio(packet.rtp, out);
   }
+  const auto lead = static_cast<std::int16_t>(stream_.next_sequence() - packet.rtp.sequence);
+  if (lead > 1) leave_senders_source(packet.rtp);
 }
 
 // Packet for packet, the stream keeps its identity: the far end sees no break when the call moves in or out of the
 // transcoder, and the sender's RTCP still describes it. Otherwise the numbers drift apart, so it is a new source.
 void Converter::start_stream(const RtpPacket& first) {
-  const std::uint32_t new_source = first.ssrc + ((first.timestamp + first.sequence) | 1U);
-  stream_.start(keeps_numbering_ ? first.ssrc : new_source, first.sequence, first.timestamp);
+  has_senders_source_ = keeps_numbering_;
+  stream_.start(has_senders_source_ ? first.ssrc : new_source(first), first.sequence, first.timestamp);
   lost_ = 0;
   press_.reset();
+}
+
+// Our numbers part from the sender's, whatever its SDP said. Under its SSRC they would jump when the call is next
+// relayed, and a receiver drops what seems to be old.
+void Converter::leave_senders_source(const RtpPacket& packet) {
+  if (std::exchange(has_senders_source_, false)) stream_.change_source(new_source(packet));
+}
+
+// G.711 comes through decoding and encoding unchanged, but G.729 does not.
+bool Converter::can_copy(const RtpPacket& packet) const {
+  return to_g729_ && codec_of_payload_type(packet.payload_type) == Codec::g729 && !detector_ && !press_;
+}
+
+// Without a decoder nothing is concealed: the receiver's own does that.
+void Converter::copy_audio(const RtpPacket& packet, PacketSink& out) {
+  decoder_.reset();
+  decoded_type_.reset();
+  const auto frames = std::min(packet.payload.size() / g729_frame_bytes, max_samples / frame_samples);
+  if (frames > 0 && frames * frame_samples != stream_.packet_samples()) leave_senders_source(packet);
+  const auto repeated = std::min(frames, move_to(packet.timestamp, out) / frame_samples);
+  stream_.copy_g729(packet.payload.first(frames * g729_frame_bytes).subspan(repeated * g729_frame_bytes), out);
+  paid_until_ += static_cast<std::int64_t>(frames * frame_samples) * price_of_sample;
 }
 
 void Converter::take_audio(const RtpPacket& packet, PacketSink& out) {
   const auto overlap = move_to(packet.timestamp, out);
   std::array<std::int16_t, max_samples> room;
   const auto samples = decoder_->decode(packet.payload, room);
+  if (!samples.empty() && samples.size() != stream_.packet_samples()) leave_senders_source(packet);
   if (overlap < samples.size()) write(samples.subspan(overlap), out);
 }
 

@@ -23,6 +23,9 @@ class Converter {
   void take(const OrderedPacket& packet, PacketSink& out);
   void start_stream(const RtpPacket& first);
   void take_audio(const RtpPacket& packet, PacketSink& out);
+  [[nodiscard]] bool can_copy(const RtpPacket& packet) const;
+  void copy_audio(const RtpPacket& packet, PacketSink& out);
+  void leave_senders_source(const RtpPacket& packet);
   void take_event(const RtpPacket& packet, PacketSink& out);
   bool use_decoder_for(std::uint8_t payload_type);
   std::size_t move_to(std::uint32_t timestamp, PacketSink& out);
@@ -30,7 +33,9 @@ class Converter {
 
   Leg sender_;
   Leg receiver_;
+  bool to_g729_;
   bool keeps_numbering_;
+  bool has_senders_source_ = false;
   ReorderBuffer order_;
   std::optional<std::uint8_t> decoded_type_;
   std::unique_ptr<Decoder> decoder_;

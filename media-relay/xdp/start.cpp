@@ -82,7 +82,7 @@ class Starter {
     }
     // A change of mode cannot be atomic.
     if (std::ranges::any_of(previous_, &AttachedProgram::generic)) {
-      return attach(true, {"no_driver_support", "because the previous process's calls run in that mode"});
+      return attach(true, {"inherited", "because the previous process's calls run in that mode"});
     }
     const auto in_driver = attach(false, {"best", "the fastest engine"});
     return in_driver ? in_driver : attach(true, {"no_driver_support", "because " + in_driver.error()});

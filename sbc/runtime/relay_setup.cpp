@@ -48,6 +48,7 @@ tl::expected<media::OpenedRelay, std::string> open_configured_relay(const Config
     }
   }
   settings.make_processor = media::make_processor;
+  settings.converts_g729 = media::has_g729();
   settings.standby = config.cluster.pair;
   settings.state_dir = config.state_dir;
   settings.warn = [](const std::string& trouble) { log::warning("media relay", {{"trouble", trouble}}); };

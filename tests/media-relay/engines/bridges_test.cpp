@@ -120,6 +120,40 @@ TEST_P(EveryEngine, RefusesProcessingOverItsLimitAndLeavesTheBridgeAsItWas) {
   EXPECT_TRUE(relay->can_process());
 }
 
+TEST_F(Border, KeepsAFaxGatewayWhileTheFarEndsCanTakeWhatItSends) {
+  int made = 0;
+  settings.make_processor = [&made](const Bridge&) {
+    ++made;
+    return std::make_unique<Marker>();
+  };
+  bridge.processing = {.a = {.codec = Codec::t38}};
+  bridge.b.event_in = bridge.b.event_out = 101;
+  connect();
+  bridge.b.event_in = bridge.b.event_out = std::nullopt;
+  bridge.processing->b.ptime_ms = 30;
+  bridge.processing->t38.max_datagram *= 2;
+  apply();
+  EXPECT_EQ(made, 1);
+  bridge.processing->b = {Codec::pcmu, 0};
+  apply();
+  bridge.processing->t38.max_bitrate = 4800;
+  apply();
+  EXPECT_EQ(made, 3);
+}
+
+TEST_F(Border, KeepsAQuarterOfTheLimitForCallsWhoseCodecsDiffer) {
+  settings.max_processed = 4;
+  const Processing repacking{.a = {.ptime_ms = 30}};
+  bridge.processing = repacking;
+  for (int call = 0; call < 3; ++call) connect();
+  bridge.processing.reset();
+  connect();
+  bridge.processing = repacking;
+  EXPECT_EQ(relay->set_bridge(bridge), tl::unexpected(RelayError::processing_limit));
+  bridge.processing = transcoding;
+  EXPECT_TRUE(relay->set_bridge(bridge));
+}
+
 TEST_P(EveryEngine, SaysSoWhenItRunsOutOfFiles) {
   connect();
   settle();

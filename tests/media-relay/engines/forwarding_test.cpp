@@ -108,6 +108,23 @@ TEST_P(EveryEngine, FieldCase21RenumbersAKeyPressAndChangesNothingElse) {
   EXPECT_TRUE(carries_both_ways());
 }
 
+TEST_P(EveryEngine, RenumbersEventsThatLookLikeRtcpOrHaveTheSendersOwnNumber) {
+  bridge.a.event_in = 80;
+  bridge.a.event_out = 96;
+  bridge.b.event_out = 101;
+  connect();
+  for (const std::uint8_t number : {*bridge.a.event_in, *bridge.a.event_out}) {
+    for (const bool marker : {true, false}) {
+      Rtp event{
+          .sequence = static_cast<std::uint16_t>(++sent), .payload_type = number, .marker = marker, .payload_size = 4};
+      alice->send(bridge.a.local, packet_of(event));
+      event.payload_type = 101;
+      ASSERT_EQ(bob->receive().bytes, packet_of(event));
+    }
+  }
+  EXPECT_EQ(relay->statistics(bridge.a.local).expected, 4);
+}
+
 TEST_P(EveryEngine, FieldCase22SendsNothingToAHeldAddressAndResumes) {
   const UdpSocket bob_rtcp(*bob_host, rtcp_of(bob->local()));
   connect();

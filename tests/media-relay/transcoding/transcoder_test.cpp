@@ -201,6 +201,28 @@ TEST_F(Transcoding, AnotherPacketTimeLeavesG711BitForBit) {
   EXPECT_EQ(played(), noise);
 }
 
+TEST_F(Transcoding, AnotherPacketTimeLeavesG729BitForBit) {
+  open(every(30, g729), g729);
+  say(tone(600));
+  deliver_all();
+  const auto frames = [](const std::vector<RtpPacket>& packets) {
+    Bytes all;
+    for (const RtpPacket& packet : packets) all.insert(all.end(), packet.payload.begin(), packet.payload.end());
+    return all;
+  };
+  EXPECT_EQ(frames(received()), frames(spoken.to(LegId::a)));
+  expect_unbroken_sequence();
+}
+
+TEST_F(Transcoding, ASenderWhosePacketsBelieItsSdpGetsANewSource) {
+  open(every(30, pcma), g729);
+  processor = make_processor({.processing = Processing{pcma, g729}});
+  say(tone(120));
+  deliver_all();
+  ASSERT_EQ(received().size(), 6U);
+  for (const RtpPacket& packet : received()) EXPECT_NE(packet.ssrc, source);
+}
+
 TEST_F(Transcoding, ReorderedAndRepeatedPacketsGiveTheSameStream) {
   open(pcma, g729);
   say(tone(200));

@@ -18,6 +18,7 @@ class FakeRelay final : public Relay {
   std::size_t pairs_per_address = 11000;
   std::size_t emergency_reserve = 0;
   std::size_t max_processed = 100;
+  bool has_g729 = true;
   std::optional<RelayError> bridge_error;        // while set, set_bridge() fails with it
   std::map<Endpoint, StreamStatistics> streams;  // what statistics() says of a pair
   StreamStatistics default_stream;               // and of the pairs that are not in `streams`
@@ -100,6 +101,8 @@ class FakeRelay final : public Relay {
     const std::lock_guard lock(mutex_);
     return processed_ < max_processed;
   }
+
+  [[nodiscard]] bool converts_g729() const override { return has_g729; }
 
   [[nodiscard]] StreamStatistics statistics(Endpoint local) const override {
     const std::lock_guard lock(mutex_);
