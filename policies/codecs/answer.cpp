@@ -41,7 +41,7 @@ Stream answer_stream(const Stream& offer, const CodecParty& offerer, Codec codec
   stream.direction = sdp::answering(offer.direction, theirs.direction);
   if (codec != Codec::t38) stream.ptime = ptime_for(offerer, offer);
   // ST 769 §7.6.1: the same number both ways. A transcoder plays the digits to a leg that takes no events.
-  stream.dtmf_payload = converted || theirs.dtmf_payload ? offer.dtmf_payload : std::nullopt;
+  stream.dtmf_payload = converted || theirs.dtmf_payload || wants_tones(other) ? offer.dtmf_payload : std::nullopt;
   return stream;
 }
 
@@ -65,7 +65,10 @@ Decision<void> answer_offer(Terms& offerer, ReceivedSdp offer, const Terms& othe
   Proposal answer{.lines = offer.proposal.lines, .live = offer.proposal.live};
   const Stream& offered = offer.proposal.stream;
   if (!is_declined(offered) && !is_declined(other.theirs.proposal.stream)) {
-    const auto codec = codec_for(offered, *other.codec, is_transit(offerer, other));
+    // Another G.711 law would restart a running fax gateway.
+    const bool stays = other.codec == Codec::t38 && is_speech(offerer.ours.stream) && is_g711(*offerer.codec) &&
+                       lists(offered.codecs, *offerer.codec);
+    const auto codec = stays ? offerer.codec : codec_for(offered, *other.codec, is_transit(offerer, other));
     if (!codec) {
       return media_rules::not_acceptable(
           media_rules::answer, fmt::format("the answer has {}, which the offerer cannot get", to_string(*other.codec)));
@@ -93,6 +96,11 @@ Proposal repeat_answer(const Terms& offerer) {
   answer.stream.direction = sdp::answering(offer.stream.direction, answer.stream.direction);
   if (!offer.stream.dtmf_payload) answer.stream.dtmf_payload.reset();
   return answer;
+}
+
+bool wants_tones(const Terms& leg) {
+  const Stream& theirs = leg.theirs.proposal.stream;
+  return leg.party.is_core && leg.party.settings.dtmf_tones && is_speech(theirs) && !theirs.dtmf_payload;
 }
 
 std::chrono::milliseconds packet_time(const Terms& leg) { return ptime_for(leg.party, leg.theirs.proposal.stream); }

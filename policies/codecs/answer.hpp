@@ -16,6 +16,9 @@ Decision<void> answer_offer(Terms& offerer, ReceivedSdp offer, const Terms& othe
 // Our answer to an offer that repeats what is in force.
 Proposal repeat_answer(const Terms& offerer);
 
+// Whether the far end of a leg has no telephone-event, and is set to have its digits converted.
+bool wants_tones(const Terms& leg);
+
 // The packet time that the far end of a leg wants.
 std::chrono::milliseconds packet_time(const Terms& leg);
 

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "policies/codecs/network.hpp"
+
 namespace varco::policies {
 
 // ST 769 §7.6.1, and µ-law for a core.
@@ -30,13 +32,17 @@ enum class FaxMode : std::uint8_t { t38, gateway, fallback };
 // The m-lines of a T.38 offer to a peer (ST 769 §7.4).
 enum class FaxLines : std::uint8_t { as_offered, image, audio_and_image };
 
-// One peer's media. ST 769 fixes all but `fax_lines` for an operator, where the others are ignored. Plain data.
+// One peer's media. ST 769 fixes all but `fax_lines` and `networks` for an operator, where the others are ignored.
+// Plain data.
 struct CodecSettings {
   std::optional<std::uint8_t> dtmf_payload;
   std::vector<Codec> codecs{Codec::pcma, Codec::g729};  // the speech codecs that it is offered
   std::chrono::milliseconds ptime = interconnect_ptime;
   FaxMode fax = FaxMode::t38;
   FaxLines fax_lines = FaxLines::as_offered;
+  bool dtmf_tones = false;        // without telephone-event, its digits are converted even if the codecs are the same
+  std::vector<Network> networks;  // where its SDP may put its media; empty for anywhere
+  bool operator==(const CodecSettings&) const = default;
 };
 
 // Who is at the far end of a leg. Plain data.

@@ -1,6 +1,7 @@
 #include "policies/codecs/offer.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "policies/codecs/layout.hpp"
 #include "policies/codecs/rules.hpp"
@@ -60,6 +61,13 @@ Codecs speech_codecs(const Codecs& offered, const Terms& from, const Terms& to, 
   return codecs;
 }
 
+// For a build without G.729: leaves out what only its conversion would make usable.
+void keep_convertible(Codecs& codecs, const Codecs& offered, const Terms& to) {
+  const auto usable = [&offered](Codec codec) { return is_g711(codec) ? has_g711(offered) : lists(offered, codec); };
+  const bool needs_both = !to.party.is_core && !to.codec;  // ST 769 §7.4.2
+  if (!needs_both || std::ranges::none_of(codecs, usable)) std::erase_if(codecs, std::not_fn(usable));
+}
+
 // ST 769 §7.6.1: the offerer's number crosses, and the receiving border adapts it for its core.
 std::optional<std::uint8_t> dtmf_payload_for(const Stream& offer, const Terms& from, const Terms& to) {
   const bool required = !to.party.is_core && (!to.codec || from.party.is_core);  // ST 769 §7.4.3
@@ -74,13 +82,18 @@ std::chrono::milliseconds offered_ptime(const Terms& to) {
   return is_speech(to.ours.stream) ? to.ours.stream.ptime : to.party.settings.ptime;
 }
 
-Decision<Stream> speech_offer(const Stream& offer, const Terms& from, const Terms& to, bool may_convert) {
+Decision<Stream> speech_offer(const Stream& offer, const Terms& from, const Terms& to, Converters converters) {
   Stream stream = offer;
-  stream.codecs = speech_codecs(offer.codecs, from, to, may_convert);
+  stream.codecs = speech_codecs(offer.codecs, from, to, converters.available);
   if (stream.codecs.empty()) {
     constexpr auto reason = "the offer needs a transcoder, and the limit on transcoded calls is reached";
     return to.codec ? media_rules::not_acceptable(media_rules::transcoding, reason)
                     : media_rules::unavailable(media_rules::transcoding, reason);
+  }
+  if (!converters.g729) keep_convertible(stream.codecs, offer.codecs, to);
+  if (stream.codecs.empty()) {
+    return media_rules::not_acceptable(media_rules::transcoding,
+                                       "the offer needs G.729 converted, which this build cannot do");
   }
   stream.dtmf_payload = dtmf_payload_for(offer, from, to);
   stream.ptime = offered_ptime(to);
@@ -116,15 +129,15 @@ bool keeps_gateway(const Stream& offer, const Terms& from, const Terms& to) {
 }  // namespace
 
 Decision<std::optional<Proposal>> forward_offer(const Proposal& offer, const Terms& from, const Terms& to,
-                                                bool may_convert) {
+                                                Converters converters) {
   if (is_speech(offer.stream)) {
     if (keeps_gateway(offer.stream, from, to)) return std::nullopt;
-    auto stream = speech_offer(offer.stream, from, to, may_convert);
+    auto stream = speech_offer(offer.stream, from, to, converters);
     if (!stream) return tl::unexpected(std::move(stream.error()));
     return lay_out(std::move(*stream), offer, to);
   }
   if (is_fax(offer.stream) && to.party.is_core && !is_fax(to.ours.stream)) {
-    if (to.party.settings.fax == FaxMode::gateway) return offer_for_gateway(offer, to, may_convert);
+    if (to.party.settings.fax == FaxMode::gateway) return offer_for_gateway(offer, to, converters.available);
     if (to.party.settings.fax == FaxMode::fallback) {
       return media_rules::not_acceptable(media_rules::fax, "the core has no T.38: fall back to G.711");
     }
@@ -132,6 +145,14 @@ Decision<std::optional<Proposal>> forward_offer(const Proposal& offer, const Ter
   Stream stream = offer.stream;
   if (lists(stream.codecs, Codec::clearmode)) stream.ptime = interconnect_ptime;
   return lay_out(std::move(stream), offer, to);
+}
+
+void widen_late_offer(Terms& caller, const Terms& callee, Converters converters) {
+  Codecs& codecs = caller.ours.stream.codecs;
+  if (!is_speech(caller.ours.stream) || !converters.available || is_transit(caller, callee)) return;
+  for (const Codec codec : caller.first_offer) {
+    if (converters.g729 || (is_g711(codec) && is_g711(*callee.codec))) add_last(codecs, codec);
+  }
 }
 
 }  // namespace varco::policies

@@ -120,4 +120,15 @@ Decision<ReceivedSdp> read_answer(std::string_view text, const Proposal& offer, 
   return answer;
 }
 
+Decision<void> check_network(const ReceivedSdp& received, const CodecParty& from, bool emergency, Findings& findings) {
+  const sip::Ipv4 address = received.endpoint.address;
+  const auto& networks = from.settings.networks;
+  const auto has_it = [address](const Network& network) { return contains(network, address); };
+  if (networks.empty() || address.bits == 0 || std::ranges::any_of(networks, has_it)) return {};
+  auto reason = sip::to_string(address) + " is outside the peer's media_networks";
+  if (!emergency) return not_acceptable(media_rules::addressing, std::move(reason));
+  findings.push_back({media_rules::addressing, std::move(reason)});
+  return {};
+}
+
 }  // namespace varco::policies

@@ -12,4 +12,7 @@ Decision<ReceivedSdp> read_offer(std::string_view text, const Terms& from, sip::
 Decision<ReceivedSdp> read_answer(std::string_view text, const Proposal& offer, const CodecParty& from, sip::Ipv4 local,
                                   Findings& findings);
 
+// Refuses a media address outside the sender's networks. For an emergency call that is only a finding.
+Decision<void> check_network(const ReceivedSdp& received, const CodecParty& from, bool emergency, Findings& findings);
+
 }  // namespace varco::policies

@@ -102,6 +102,7 @@ void Call::on_cancel(Leg& leg, sip::ServerTransaction& invite, const Inbound& ca
 void Call::on_ack(Leg& leg, const Inbound& ack) {
   if (leg.side() == Side::caller && media().awaits_late_answer()) {
     if (const auto taken = media().late_answer(ack.sdp(), environment_.now()); !taken) return release(taken.error());
+    count_bandwidth();
     changed();
   }
   renegotiation_.on_ack(leg, ack);

@@ -206,6 +206,11 @@ void Renegotiation::on_refused(const sip::Outcome& outcome) {
 void Renegotiation::on_answer(const Inbound& success) {
   Leg& responder = exchange_->responder;
   if (exchange_->by_invite) responder.acknowledge(success.message);
+  if (call_.media().refuses_fax(responder.side(), success.sdp(), call_.environment().now())) {
+    call_.count_bandwidth();
+    const auto refused = finish();
+    return refused->requester->refuse(*refused->request, 488, policies::Cause{65});  // ST 769 §7.7.2.1 d
+  }
   auto answer = take_answer(responder, success.sdp());
   const auto exchange = finish();
   if (!answer) {

@@ -73,6 +73,12 @@ media::Conditions path_conditions(const MediaState& state, const BothStatistics&
   return conditions;
 }
 
+// Unlike a hold, that leaves nothing to resume.
+bool has_lost_its_stream(const MediaState& state) {
+  return state.answered &&
+         std::ranges::any_of(state.legs, [](const MediaLeg& leg) { return is_declined(leg.terms.ours.stream); });
+}
+
 }  // namespace
 
 bool expects_rtp(const MediaState& state) {
@@ -91,7 +97,7 @@ void MediaSession::answered(Time now) {
 }
 
 MediaActivity MediaSession::check(Time now, std::chrono::seconds limit) {
-  if (!expects_rtp(state_)) return {.next_check = now + limit};
+  if (!expects_rtp(state_) && !has_lost_its_stream(state_)) return {.next_check = now + limit};
   const auto streams = statistics_of(state_, relay_);
   state_.one_way_audio |= is_one_way(streams, state_, now);
   const auto silence = std::min(silence_of(streams[0], state_, now), silence_of(streams[1], state_, now));

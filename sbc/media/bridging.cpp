@@ -62,6 +62,15 @@ bool is_carried(const policies::Terms& terms) {
   return !is_declined(terms.ours.stream) && !is_declined(terms.theirs.proposal.stream);
 }
 
+// What is worth a processor, but not worth the call.
+bool details_differ(const policies::Terms& a, const policies::Terms& b) {
+  if (!is_speech(a.ours.stream) || !is_speech(b.ours.stream)) return false;
+  const auto has_events = [](const policies::Terms& terms) {
+    return terms.theirs.proposal.stream.dtmf_payload.has_value();
+  };
+  return packet_time(a) != packet_time(b) || (wants_tones(a) && has_events(b)) || (wants_tones(b) && has_events(a));
+}
+
 }  // namespace
 
 sdp::Direction agreed_direction(const policies::Terms& terms) {
@@ -77,12 +86,11 @@ bool codecs_differ(const MediaLegs& legs) {
 media::Result<void> set_bridge(media::Relay& relay, const MediaLegs& legs, bool emergency) {
   const auto& [a, b] = legs;
   media::Bridge bridge{.a = agreed_leg(a), .b = agreed_leg(b), .emergency = emergency};
-  const bool speech = is_speech(a.terms.ours.stream) && is_speech(b.terms.ours.stream);
-  if (codecs_differ(legs) || (speech && packet_time(a.terms) != packet_time(b.terms))) {
+  if (codecs_differ(legs) || details_differ(a.terms, b.terms)) {
     bridge.processing = processing_between(a.terms, b.terms);
     const auto set = relay.set_bridge(bridge);
     if (set || codecs_differ(legs)) return set;
-    bridge.processing.reset();  // the wrong packet time is better than no call
+    bridge.processing.reset();
   }
   return relay.set_bridge(bridge);
 }

@@ -1,7 +1,6 @@
 #include "sbc/media/media_session.hpp"
 
 #include <algorithm>
-#include <tuple>
 
 #include "media-relay/relay.hpp"
 #include "policies/codecs/answer.hpp"
@@ -31,12 +30,9 @@ MediaLeg new_leg(MediaSide side, std::uint32_t session) {
 }
 
 bool is_same_callee(const MediaSide& side, const MediaLeg& leg, const FirstOffer& first) {
-  const auto facts = [](const MediaSettings& settings) {
-    return std::tie(settings.dtmf_payload, settings.codecs, settings.ptime, settings.fax, settings.fax_lines);
-  };
   const policies::CodecParty& party = leg.terms.party;
   return leg.local.port != 0 && side.peer_address == first.sent_to && side.address == leg.local.address &&
-         side.is_core == party.is_core && facts(side.settings) == facts(party.settings);
+         side.is_core == party.is_core && side.settings == party.settings;
 }
 
 // A later target or fork must reach the caller where it is now.
@@ -73,9 +69,12 @@ Decision<OfferOutcome> MediaSession::offer(Side from, std::string_view text, Tim
   }
   auto received = read_offer(text, leg(from).terms, leg(from).local.address, findings);
   if (!received) return tl::unexpected(std::move(received.error()));
+  if (auto allowed = check_network(*received, leg(from).terms.party, state_.emergency, findings); !allowed) {
+    return tl::unexpected(std::move(allowed.error()));
+  }
   if (first) return start(std::move(*received)).map([](std::string sdp) { return OfferOutcome{std::move(sdp)}; });
 
-  auto sent = forward_offer(received->proposal, leg(from).terms, leg(other(from)).terms, may_convert());
+  auto sent = forward_offer(received->proposal, leg(from).terms, leg(other(from)).terms, converters());
   if (!sent) return tl::unexpected(std::move(sent.error()));
   if (*sent) return OfferOutcome{send_offer(from, std::move(*received), std::move(**sent))};
 
@@ -96,7 +95,7 @@ Decision<std::string> MediaSession::answer(Side from, std::string_view text, Tim
   }
   MediaExchange& exchange = *state_.exchange;
   policies::Findings broken;
-  auto received = read_answer(text, exchange.sent, leg(from).terms.party, leg(from).local.address, broken);
+  auto received = read_answer_of(from, text, exchange.sent, broken);
   if (!received) return tl::unexpected(std::move(received.error()));
   // ST 769 §7.6.3: a repeat is ignored.
   const auto& last = leg(from).terms.theirs.fingerprint;
@@ -117,6 +116,22 @@ Decision<std::string> MediaSession::answer(Side from, std::string_view text, Tim
   if (state_.first_offer) follow_caller(*state_.first_offer, exchange, leg(Side::caller).terms.theirs);
   if (state_.answered) state_.exchange.reset();
   return sdp;
+}
+
+bool MediaSession::refuses_fax(Side from, std::string_view text, Time now) {
+  if (!state_.answered || !offer_is_open() || !is_fax(state_.exchange->sent.stream)) return false;
+  const auto answers = [&](const policies::Proposal& offer) {
+    policies::Findings ignored;
+    const auto received = read_answer_of(from, text, offer, ignored);
+    return received && !is_declined(received->proposal.stream);
+  };
+  const policies::Proposal& in_force = leg(from).terms.ours;
+  if (!is_speech(in_force.stream) || answers(state_.exchange->sent) || !answers(in_force)) return false;
+  refreshed(from, text, now);
+  // It has accepted the version that had T.38.
+  leg(from).origin.version = next_version(leg(from).origin, true);
+  rollback();
+  return true;
 }
 
 void MediaSession::rollback() {
@@ -140,8 +155,9 @@ Decision<void> MediaSession::answers_first_offer(std::string_view text) const {
   const policies::Proposal& sent = state_.first_offer->sent;
   policies::Terms terms{.party = leg(Side::callee).terms.party};
   policies::Findings ignored;
-  return read_answer(text, sent, terms.party, leg(Side::callee).local.address, ignored)
-      .and_then([&](ReceivedSdp received) { return accept_answer(terms, sent, std::move(received)); });
+  return read_answer_of(Side::callee, text, sent, ignored).and_then([&](ReceivedSdp received) {
+    return accept_answer(terms, sent, std::move(received));
+  });
 }
 
 std::string MediaSession::current_sdp(Side to) const {
@@ -154,7 +170,7 @@ void MediaSession::refreshed(Side from, std::string_view text, Time now) {
   const policies::Terms& terms = leg(from).terms;
   if (!terms.codec || !leg(other(from)).terms.codec) return;
   policies::Findings ignored;
-  auto received = read_answer(text, terms.ours, terms.party, leg(from).local.address, ignored);
+  auto received = read_answer_of(from, text, terms.ours, ignored);
   if (!received || received->fingerprint.content == terms.theirs.fingerprint.content ||
       is_older(received->fingerprint, terms.theirs.fingerprint)) {
     return;
@@ -225,8 +241,17 @@ bool MediaSession::restore(Time now) {
   return whole;
 }
 
-bool MediaSession::may_convert() const {
-  return state_.emergency || codecs_differ(state_.legs) || relay_.can_process();
+policies::Converters MediaSession::converters() const {
+  return {.available = state_.emergency || codecs_differ(state_.legs) || relay_.can_process(),
+          .g729 = relay_.converts_g729()};
+}
+
+Decision<ReceivedSdp> MediaSession::read_answer_of(Side from, std::string_view text, const policies::Proposal& offer,
+                                                   policies::Findings& findings) const {
+  const policies::CodecParty& party = leg(from).terms.party;
+  auto received = read_answer(text, offer, party, leg(from).local.address, findings);
+  if (!received) return received;
+  return check_network(*received, party, state_.emergency, findings).map([&] { return std::move(*received); });
 }
 
 // Sends the caller's offer to a callee that has had none.
@@ -234,7 +259,7 @@ Decision<std::string> MediaSession::start(ReceivedSdp offer) {
   policies::Terms& caller = leg(Side::caller).terms;
   caller.first_offer = offer.proposal.stream.codecs;
   state_.first_offer = {.received = offer, .sent_to = leg(Side::callee).source};
-  auto sent = forward_offer(offer.proposal, caller, leg(Side::callee).terms, may_convert());
+  auto sent = forward_offer(offer.proposal, caller, leg(Side::callee).terms, converters());
   if (!sent) return tl::unexpected(std::move(sent.error()));
   const bool had_port = leg(Side::caller).local.port != 0;
   if (auto taken = take_port(Side::caller).and_then([this] { return take_port(Side::callee); }); !taken) {
@@ -296,6 +321,9 @@ Decision<std::string> MediaSession::settle(MediaLegs legs, Side offerer, Receive
   if (auto made = answer_offer(answered.terms, std::move(offer), leg_of(legs, other(offerer)).terms); !made) {
     return tl::unexpected(std::move(made.error()));
   }
+  if (offerer == Side::caller && answered.terms.theirs.fingerprint == sdp::Fingerprint{}) {
+    widen_late_offer(answered.terms, leg_of(legs, Side::callee).terms, converters());
+  }
   answered.origin.version = next_version(answered.origin, answered.terms.ours != leg(offerer).terms.ours);
   return commit(std::move(legs), now).map([this, offerer] { return current_sdp(offerer); });
 }
@@ -304,7 +332,9 @@ Decision<void> MediaSession::commit(MediaLegs legs, Time now) {
   for (MediaLeg& changed : legs) {
     if (const auto address = changed.terms.theirs.endpoint.address; address.bits != 0) changed.source = address;
   }
-  if (const auto set = set_bridge(relay_, legs, state_.emergency); !set) {
+  // The limit was checked at the offer. If the place has gone since, a refusal would end a call that is up.
+  const bool passes_limit = state_.emergency || (state_.answered && codecs_differ(legs));
+  if (const auto set = set_bridge(relay_, legs, passes_limit); !set) {
     return relay_refusal(set.error(), state_.answered);
   }
   if (!expects_rtp(state_)) expect_media_from(state_, now);

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "policies/codecs/offer.hpp"
 #include "policies/decision.hpp"
 #include "sbc/media/media_report.hpp"
 #include "sbc/media/media_settings.hpp"
@@ -45,6 +46,8 @@ class MediaSession {
   policies::Decision<OfferOutcome> offer(Side from, std::string_view text, Time now, policies::Findings& findings);
   // Gives the answer for the offerer. The same offer may be answered again, by a later response or another fork.
   policies::Decision<std::string> answer(Side from, std::string_view text, Time now, policies::Findings& findings);
+  // If `text` answers an offer of T.38 by going on with the audio, takes it as a refusal of that offer.
+  bool refuses_fax(Side from, std::string_view text, Time now);
   // Forgets an offer that has no answer; without one it does nothing.
   void rollback();
   // Before the call is answered: gives the first offer for another callee. For the same callee, whose other fork may
@@ -87,7 +90,10 @@ class MediaSession {
   MediaLeg& leg(Side side) { return leg_of(state_.legs, side); }
   [[nodiscard]] const MediaLeg& leg(Side side) const { return leg_of(state_.legs, side); }
   [[nodiscard]] bool offer_is_open() const { return state_.exchange && !state_.exchange->answered; }
-  [[nodiscard]] bool may_convert() const;
+  [[nodiscard]] policies::Converters converters() const;
+  [[nodiscard]] policies::Decision<policies::ReceivedSdp> read_answer_of(Side from, std::string_view text,
+                                                                         const policies::Proposal& offer,
+                                                                         policies::Findings& findings) const;
 
   policies::Decision<std::string> start(policies::ReceivedSdp offer);
   policies::Decision<std::string> reopen_first_offer();

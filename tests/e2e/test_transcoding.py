@@ -200,10 +200,13 @@ def test_each_digit_arrives_once(lab, engine, setting, offer, answer, offered):
     hang_up(call, leg)
 
 
-def test_a_transcoded_core_without_events_sends_and_hears_digits_as_tones(loopback):
+@pytest.mark.parametrize("answer, changes, silence", [
+    pytest.param(G729, {}, bytes(20), id="transcoded"),
+    pytest.param(PCMA, {"peers.core.dtmf_tones": True}, b"\xd5" * 160, id="dtmf_tones")])
+def test_a_core_without_events_sends_and_hears_digits_as_tones(loopback, answer, changes, silence):
     core, beta = loopback.peer("core"), loopback.peer("beta")
-    loopback.start()
-    call, leg = connect(core, beta, offer=(8,), answer=G729)
+    loopback.start(changes=changes)
+    call, leg = connect(core, beta, offer=(8,), answer=answer)
     keys = {1: (697, 1209), 9: (852, 1477)}  # ITU-T Q.23
     dialled, pause = [1, 1, 9], [0.0] * 800
 
@@ -216,7 +219,7 @@ def test_a_transcoded_core_without_events_sends_and_hears_digits_as_tones(loopba
     assert len({timestamp for timestamp, _, _ in events}) == len(dialled)
 
     for key in dialled:
-        leg.rtp.send([*key_press(leg.rtp, key, 101), *(leg.rtp.packet(bytes(20), 18) for _ in range(5))])
+        leg.rtp.send([*key_press(leg.rtp, key, 101), *(leg.rtp.packet(silence, answer[0]) for _ in range(5))])
     audio = from_alaw(hear(call.rtp, 15 * len(dialled), 8, 160))
     frames = (audio[at:at + 160] for at in range(0, len(audio), 160))
     heard = (next((key for key in keys if all(share_at(hertz, frame) > 0.4 for hertz in keys[key])), None)

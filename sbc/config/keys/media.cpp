@@ -41,6 +41,15 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
            "Interfaces on which media arrives, beyond those that have our addresses", restart);
   keys.add("orphan_lifetime_s", relay.orphan_lifetime, seconds(2, 86'400),
            "How long XDP goes on relaying when no daemon runs", restart);
+  constexpr std::size_t most_for_a_thread = 250;
+  if (keys.sound() && relay.max_processed > most_for_a_thread * relay.threads) {
+    keys.warn("max_transcoded",
+              fmt::format("is more than {} calls for each of `media.threads`; an overloaded thread breaks up the audio "
+                          "of all its calls",
+                          most_for_a_thread),
+              fmt::format("lower it, or raise `media.threads` to {}",
+                          (relay.max_processed + most_for_a_thread - 1) / most_for_a_thread));
+  }
 }
 
 }  // namespace

@@ -63,7 +63,7 @@ TEST_F(CallFlow, CoresInviteWithoutAnOfferGetsOneInThe200) {
   const sip::Message progress = a.expect(183);
   EXPECT_EQ(body(progress) + text(progress, "RSeq"), "");
   b.reply(200);
-  EXPECT_THAT(body(a.expect(200)), HasSubstr("RTP/AVP 8 101"));
+  EXPECT_THAT(body(a.expect(200)), HasSubstr("RTP/AVP 8 18 101"));
   EXPECT_EQ(bridge().a.remote.port, 0);
 
   a.ack(a.sdp("8 101", 6000));

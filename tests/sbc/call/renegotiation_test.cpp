@@ -40,6 +40,18 @@ TEST_F(CallFlow, RefusedFaxLeavesTheVoiceCallUp) {
   EXPECT_THAT(body(fallback), HasSubstr("RTP/AVP 8\r\n"));
 }
 
+TEST_F(CallFlow, FaxAnsweredWithAudioIsRefusedAndTheAudioGoesOn) {
+  auto call = answered_call();
+  call.b.send(Method::invite, call.b.sdp_with(t38));
+  call.a.expect(Method::invite);
+  call.a.reply(200, call.a.sdp("8 101", 5000));
+  call.a.expect(Method::ack);
+  call.b.expect(488);
+  EXPECT_TRUE(bridge().a.receives && bridge().b.receives);
+  EXPECT_EQ(bridge().a.remote.port, 5000);
+  hang_up(call.a, call.b);
+}
+
 TEST_F(CallFlow, FaxIsRelayedAsUdptlOnTheSamePorts) {
   auto call = answered_call();
   const media::Bridge before = bridge();

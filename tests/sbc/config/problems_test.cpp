@@ -44,6 +44,9 @@ TEST(ConfigErrors, EachFaultGivesOneErrorWithItsKeyAndAFix) {
       {with_beta_keys(R"("prack": 1)"), "peers.beta.prack", "true or false"},
       {with_beta_keys(R"("session_expires_s": 30)"), "peers.beta.session_expires_s", "from 90"},
       {with_beta_keys(R"("min_session_expires_s": 3600)"), "peers.beta.min_session_expires_s", "is above"},
+      {with_beta_keys(R"("media_networks": ["10.0.0.1/8"])"), "peers.beta.media_networks[0]", "its first address"},
+      {with_beta_keys(R"("media_networks": ["10.0.0.0/33"])"), "peers.beta.media_networks[0]", "such as"},
+      {with_beta_keys(R"("media_networks": ["0.0.0.0/"])"), "peers.beta.media_networks[0]", "such as"},
       {with_beta_keys(R"("incoming": 3)"), "peers.beta.incoming", "an object"},
       {with_beta_keys(R"("prack": true, "prack": false)"), "peers.beta.prack", "is given twice"},
       {changed(R"("op_id": "202")", R"("op_id": 202)"), "operators.beta.op_id", "in quotes"},
@@ -171,6 +174,13 @@ TEST(ConfigSyntax, AFileMeansTheSameHoweverItWasSaved) {
     ASSERT_EQ(loaded.report(), "");
     EXPECT_EQ(loaded.config->find_peer("beta")->admission.incoming.calls, 7U);
   }
+}
+
+TEST(ConfigWarnings, TranscodingNeedsAThreadForEvery250Calls) {
+  expect_one_problem({with_top_keys(R"("media": {"max_transcoded": 501, "threads": 2})"), "media.max_transcoded",
+                      "`media.threads` to 3"},
+                     true);
+  EXPECT_EQ(parse_config(with_top_keys(R"("media": {"max_transcoded": 500, "threads": 2})")).report(), "");
 }
 
 TEST(ConfigFile, OneThatCannotBeReadSaysWhy) {

@@ -58,6 +58,13 @@ TEST_F(Activity, HoldAndFaxDoNotCountAndTheClockRestartsAfterThem) {
   }
 }
 
+TEST_F(Activity, ADeclinedStreamCounts) {
+  connect(core(), beta());
+  exchange(caller, t38, "m=image 0 udptl t38\r\n");
+  EXPECT_FALSE(ends_after(59s));
+  EXPECT_TRUE(ends_after(1s));
+}
+
 TEST_F(Activity, ARenegotiationDoesNotKeepASilentCallAlive) {
   connect(core(), beta());
   EXPECT_FALSE(ends_after(50s));

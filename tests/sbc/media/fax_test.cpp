@@ -70,6 +70,7 @@ TEST_F(Fax, FlowETheGatewayAnswersAndAG711CoreHearsNothingOfIt) {
   EXPECT_EQ(session.current_sdp(callee), voice.offer);
 
   EXPECT_TRUE(granted(try_offer(callee, audio("8"))).answered_here) << "the core's own upspeed";
+  EXPECT_EQ(m_lines(offer(callee, audio("0 8"))), "audio P 8") << "the law that the gateway runs in";
   EXPECT_EQ(carried(), "udptl converted rtp");
   const auto back = exchange(caller, audio("8 101") + "m=image 0 udptl t38\r\n", audio("8 101"));
   EXPECT_EQ(m_lines(back.offer) + " / " + m_lines(back.answer), "audio P 8 101 / audio P 8 101, image 0 t38");

@@ -133,6 +133,17 @@ TEST_F(Rules, EventsAreAnsweredOnlyIfSomethingCanCarryThem) {
   EXPECT_EQ(m_lines(connect(beta(), core(), "18 101", "8").answer), "audio P 18 101");
 }
 
+TEST_F(Rules, ACoreWithoutEventsHasItsDigitsConvertedOnlyIfItIsSetTo) {
+  connect(core(), beta(), "8");
+  EXPECT_FALSE(bridge().processing);
+  connect(core({.dtmf_tones = true}), beta());
+  EXPECT_FALSE(bridge().processing) << "it has events after all";
+  connect(core({.dtmf_tones = true}), beta(), "8");
+  EXPECT_TRUE(bridge().processing);
+  EXPECT_EQ(m_lines(connect(beta(), core({.dtmf_tones = true}), "8 18 101", "8").answer), "audio P 8 101");
+  EXPECT_TRUE(bridge().processing);
+}
+
 TEST_F(Rules, ALaterOfferWithOneCodecCrossesAsItIs) {
   connect(core(), beta(), "8 18 101", "18 101");
   EXPECT_EQ(m_lines(exchange(callee, audio("8 101"), audio("8 101")).offer), "audio P 8 101");

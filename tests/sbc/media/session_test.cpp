@@ -172,6 +172,51 @@ TEST_F(Session, AtTheTranscodingLimitOnlyCallsThatNeedItAreRefused) {
   EXPECT_TRUE(bridge().processing);
 }
 
+TEST_F(Session, AnAnswerInACallThatIsUpPassesALimitReachedSinceItsOffer) {
+  connect(beta(), core({.codecs = {Codec::pcma}}));
+  offer(caller, audio("18 101"));
+  relay.max_processed = 0;
+  EXPECT_EQ(m_lines(answer(callee, audio("8 101"))), "audio P 18 101");
+  EXPECT_TRUE(bridge().processing);
+}
+
+TEST_F(Session, ABuildWithoutG729RefusesTheOfferThatWouldNeedIt) {
+  relay.has_g729 = false;
+  connect(beta(), core({.codecs = {Codec::pcma}}));
+  EXPECT_EQ(refusal(try_offer(caller, audio("18 101"))),
+            "488 the offer needs G.729 converted, which this build cannot do");
+  EXPECT_EQ(m_lines(connect(beta(), core(), "18 101", "18 101").offer), "audio P 18 101");
+  EXPECT_EQ(m_lines(connect(core(), beta(), "0 101").offer), "audio P 8 18 101");
+}
+
+TEST_F(Session, ACallerWithoutAnOfferMayTakeAnotherCodecThanTheCallee) {
+  open(core(), beta());
+  granted(session.offer_in_callers_place());
+  EXPECT_EQ(m_lines(answer(callee, audio("18 101"))), "audio P 18 8 101");
+  session.answered(now);
+  ASSERT_TRUE(session.late_answer(sdp_of(caller, audio("8 101")), now));
+  EXPECT_EQ(bridge().processing, (media::Processing{{media::Codec::pcma, 8, 20}, {media::Codec::g729, 18, 20}}));
+}
+
+TEST_F(Session, MediaGoesOnlyToAPeersNetworksUnlessItIsAnEmergency) {
+  const auto confined = beta({.networks = {policies::parse_network("192.0.2.16/28").value()}});
+  const auto outside = [&](Side from) { return sdp_of(from, audio("8 18 101"), "192.0.2.32"); };
+  const std::string reason = "192.0.2.32 is outside the peer's media_networks";
+  open(core(), confined);
+  offer(caller, audio("8 101"));
+  EXPECT_EQ(refusal(session.answer(callee, outside(callee), now, findings)), "488 " + reason);
+
+  connect(core(), confined);
+  EXPECT_EQ(refusal(session.offer(callee, outside(callee), now, findings)), "488 " + reason);
+  session.refreshed(callee, outside(callee), now);
+  EXPECT_EQ(bridge().b.remote.address.bits, 0xc0000214);
+  EXPECT_TRUE(session.offer(callee, sdp_of(callee, audio("8 101"), "0.0.0.0"), now, findings)) << "a hold";
+
+  open(confined, core(), true);
+  EXPECT_TRUE(session.offer(caller, outside(caller), now, findings));
+  EXPECT_EQ(found(), reason + "; ");
+}
+
 TEST_F(Session, BandwidthIsTheMostThatAnOpenOfferCanNeedAndThenTheCodecs) {
   open(core(), beta());
   offer(caller, audio("18 101"));
