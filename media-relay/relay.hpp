@@ -73,6 +73,9 @@ class Relay {
   // Ends the start-up, once every saved call has its bridge again: removes the flows that nobody adopted and replaces
   // the previous process's XDP program. The first allocate() does so if it has not been done. Returns the pairs freed.
   virtual std::size_t sweep() = 0;
+  // This host takes over from another, whose adopted pairs it has followed: allocate() turns away from the pairs that
+  // the other is likely to have given to calls unknown here.
+  virtual void avoid_other_hosts_ports() = 0;
   // Takes XDP off the interfaces, before a stop. Otherwise bridges in XDP outlive this object and its process.
   virtual void detach() = 0;
 

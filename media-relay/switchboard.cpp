@@ -167,6 +167,16 @@ std::size_t Switchboard::sweep() {
   return freed;
 }
 
+// Following the other host puts our queue in its order. The front then has the ports of its unanswered calls, and those
+// that it gives out next if it is still running; the very back has those that may still get late packets.
+void Switchboard::avoid_other_hosts_ports() {
+  const std::lock_guard lock(mutex_);
+  for (PortPool& pool : parts_.pools) {
+    const std::size_t free = pool.free_pairs();
+    pool.skip(free / 2 + std::random_device{}() % (free / 4 + 1));
+  }
+}
+
 void Switchboard::detach() {
   if (!parts_.xdp) return;
   sweep();

@@ -40,6 +40,7 @@ class Switchboard final : public Relay {
   [[nodiscard]] Totals totals() const override;
   Result<void> adopt(Endpoint local) override;
   std::size_t sweep() override;
+  void avoid_other_hosts_ports() override;
   void detach() override;
   void allow_sip_sources(const std::vector<Ipv4>& sources) override;
 

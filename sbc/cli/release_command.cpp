@@ -7,9 +7,11 @@
 #include <chrono>
 #include <csignal>
 #include <cstdio>
+#include <optional>
 #include <thread>
 
 #include "sbc/cli/commands.hpp"
+#include "sbc/cluster/addresses.hpp"
 #include "sbc/config/config.hpp"
 #include "sbc/runtime/run.hpp"
 #include "sbc/runtime/state_lock.hpp"
@@ -49,16 +51,29 @@ void write_files_as_owner_of(const std::filesystem::path& state_dir) {
   ::setfsuid(status.st_uid);
 }
 
+// False, once the reason is printed, on a host of a pair that could send no BYE.
+bool can_reach_the_peers(const Config& config) {
+  const auto missing = config.cluster.pair ? cluster::missing_of(cluster::shared_addresses(config)) : std::nullopt;
+  if (!missing || missing->empty()) return true;
+  fmt::print(stderr,
+             "varco: this host lacks the pair's addresses ({}), so it can release no call. Run this command on the "
+             "active host\n",
+             *missing);
+  return false;
+}
+
 }  // namespace
 
 int release(const std::filesystem::path& file) {
   const auto config = load_or_report(file);
   if (!config) return exit_failed;
-  if (const auto process = state_dir_user(config->state_dir))
-    return release_running_border(*process, config->state_dir);
+  const bool reaches_peers = can_reach_the_peers(*config);
+  if (const auto process = state_dir_user(config->state_dir)) {
+    return reaches_peers ? release_running_border(*process, config->state_dir) : exit_failed;
+  }
 
   write_files_as_owner_of(config->state_dir);
-  const auto calls = release_saved_calls(file);
+  const auto calls = reaches_peers ? release_saved_calls(file) : std::nullopt;
   if (calls) fmt::print("Saved calls released: {}.\n", *calls);
   if (state_dir_user(config->state_dir)) return calls ? exit_ok : exit_failed;  // a border has started meanwhile
   // This also finds the program on an interface that has left the configuration.

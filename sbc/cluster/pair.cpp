@@ -2,14 +2,28 @@
 
 #include <utility>
 
+#include "media-relay/relay.hpp"
 #include "sbc/cluster/versions.hpp"
 
 namespace varco::sbc::cluster {
 
-Pair::Pair(std::uint64_t writer, CallServer& server, media::Relay& relay, std::vector<LiveCall> saved)
-    : writer_(writer), server_(server), mirror_(relay) {
+Pair::Pair(std::uint64_t writer, CallServer& server, media::Relay& relay)
+    : writer_(writer), server_(server), relay_(relay), mirror_(relay) {
   server_.stand_by();
-  for (LiveCall& call : saved) mirror_.put(std::move(call));
+}
+
+// An active host's calls go past the mirror, which would take their flows down and zero their counts.
+void Pair::resume(std::vector<LiveCall> saved, bool active) {
+  active_ = active;
+  for (LiveCall& call : saved) active ? serve(std::move(call)) : mirror_.put(std::move(call));
+  if (active) server_.take_charge();
+}
+
+void Pair::serve(LiveCall call) {
+  auto saved = read_call(call.entry);
+  if (!saved) return;
+  own_.inherit(std::move(call));
+  server_.restore(std::move(*saved));
 }
 
 void Pair::set_active(bool active) {
@@ -26,6 +40,7 @@ void Pair::take_over() {
     own_.inherit(std::move(mirrored));
     server_.restore(*mirror_.take(id));
   }
+  relay_.avoid_other_hosts_ports();
   server_.take_charge();
 }
 
@@ -92,6 +107,7 @@ void Pair::follow(std::vector<Batch> batches, SteadyTime now) {
 
 void Pair::failed(std::optional<Batch> unsent) {
   if (unsent) own_.put_back(std::move(*unsent));
+  next_heartbeat_ = {};  // only a write shows an active host that Redis is back
   needs_holdings_ = true;
 }
 
@@ -119,12 +135,7 @@ void Pair::adopt_foreign() {
     }
   }
   own_.drop_ended(unknown);
-  for (LiveCall& call : unknown) {
-    auto saved = read_call(call.entry);
-    if (!saved) continue;
-    own_.inherit(std::move(call));
-    server_.restore(std::move(*saved));
-  }
+  for (LiveCall& call : unknown) serve(std::move(call));
 }
 
 void Pair::reconcile(const LiveCall& foreign, const std::string& own_entry) {

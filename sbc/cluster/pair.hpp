@@ -20,7 +20,7 @@ class CallServer {
   virtual void restore(SavedCall call) = 0;
   // Without a message or a record. False if the call has ended meanwhile.
   virtual bool hand_over(const SavedCall& call) = 0;
-  // Hands every call over, and ignores the network until `take_charge`.
+  // Hands every call over, and serves nobody until `take_charge`.
   virtual void stand_by() = 0;
   virtual void take_charge() = 0;
 };
@@ -35,8 +35,10 @@ class Pair {
   // Time for a request that went unanswered during a cut to be sent again (RFC 3261 T2).
   static constexpr std::chrono::seconds doubt_lingers{5};
 
-  // It starts as the standby, with the calls of the previous process.
-  Pair(std::uint64_t writer, CallServer& server, media::Relay& relay, std::vector<LiveCall> saved);
+  // It starts as the standby.
+  Pair(std::uint64_t writer, CallServer& server, media::Relay& relay);
+  // Before anything else: the calls of the previous process, and whether the addresses are here.
+  void resume(std::vector<LiveCall> saved, bool active);
 
   OwnCalls& own() { return own_; }
   std::size_t unsent() const { return own_.unsent(); }
@@ -55,6 +57,7 @@ class Pair {
   void failed(std::optional<Batch> unsent);
 
  private:
+  void serve(LiveCall call);
   void take_over();
   void stand_by();
   void note_role(const Batch& batch, SteadyTime now);
@@ -64,6 +67,7 @@ class Pair {
 
   const std::uint64_t writer_;
   CallServer& server_;
+  media::Relay& relay_;
   Mirror mirror_;
   OwnCalls own_;
   std::map<CallId, std::string> foreign_;  // what the other host wrote while this one was active

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <hiredis/hiredis.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <span>
 #include <utility>
@@ -15,6 +16,7 @@ namespace {
 constexpr timeval connect_timeout{0, 500'000};
 constexpr timeval reply_timeout{1, 0};
 constexpr std::chrono::milliseconds between_attempts{200};
+constexpr std::chrono::milliseconds longest_back_off{3000};
 // A primary that the Sentinels have given up on may still answer us.
 constexpr std::chrono::seconds between_questions{2};
 
@@ -64,15 +66,21 @@ std::string failure_at(const sip::Endpoint& server, const std::string& error) {
 
 void Redis::Closer::operator()(redisContext* context) const { redisFree(context); }
 
-std::optional<Replies> Redis::run(const std::vector<Command>& commands) {
+std::optional<Replies> Redis::run(const std::vector<Command>& commands, Exchange exchange) {
   if (!connection_ && std::chrono::steady_clock::now() < next_attempt_) return std::nullopt;
-  auto replies = reach_primary().and_then([&] {
+  const auto reached = reach_primary();
+  auto replies = reached.and_then([&] {
     return converse(*connection_, commands).map_error([&](const auto& error) { return failure_at(server_, error); });
   });
-  report(replies ? "" : replies.error());
+  if (replies && exchange == Exchange::ends) {
+    back_off_ = {};
+    report("");
+  }
   if (replies) return std::move(*replies);
+  report(replies.error());
   connection_.reset();
-  next_attempt_ = std::chrono::steady_clock::now() + between_attempts;
+  if (reached) back_off_ = std::clamp(2 * back_off_, between_attempts, longest_back_off);
+  next_attempt_ = std::chrono::steady_clock::now() + (reached ? back_off_ : between_attempts);
   return std::nullopt;
 }
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -28,8 +29,11 @@ class Redis {
   // `purpose` is a literal, for the log.
   Redis(RedisSettings settings, std::string_view purpose) : settings_(std::move(settings)), purpose_(purpose) {}
 
+  // A server may answer reads and refuse writes, so only the end of an exchange shows that it is up.
+  enum class Exchange : std::uint8_t { goes_on, ends };
+
   // One round trip. Any failure is logged and ends the connection, since the next may reach another server.
-  std::optional<Replies> run(const std::vector<Command>& commands);
+  std::optional<Replies> run(const std::vector<Command>& commands, Exchange exchange = Exchange::ends);
   // Any thread may ask.
   bool up() const { return up_; }
 
@@ -51,6 +55,7 @@ class Redis {
   sip::Endpoint server_;
   std::chrono::steady_clock::time_point next_attempt_;
   std::chrono::steady_clock::time_point next_question_;
+  std::chrono::milliseconds back_off_{};  // grows while a server is reached and then fails
   std::string last_error_;
   std::atomic<bool> up_ = false;
 };

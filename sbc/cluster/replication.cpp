@@ -1,11 +1,9 @@
 #include "sbc/cluster/replication.hpp"
 
-#include <arpa/inet.h>
-#include <ifaddrs.h>
-
 #include <random>
 #include <utility>
 
+#include "sbc/cluster/addresses.hpp"
 #include "sbc/cluster/ticker.hpp"
 #include "sbc/log/log.hpp"
 
@@ -13,20 +11,6 @@ namespace varco::sbc::cluster {
 namespace {
 
 constexpr std::chrono::milliseconds replication_step{50};
-
-// Those that this host lacks, in words.
-std::optional<std::string> missing_of(std::vector<sip::Ipv4> wanted) {
-  ifaddrs* list = nullptr;
-  if (::getifaddrs(&list) != 0) return std::nullopt;
-  for (const ifaddrs* one = list; one != nullptr; one = one->ifa_next) {
-    if (one->ifa_addr == nullptr || one->ifa_addr->sa_family != AF_INET) continue;
-    std::erase(wanted, sip::Ipv4{ntohl(reinterpret_cast<const sockaddr_in*>(one->ifa_addr)->sin_addr.s_addr)});
-  }
-  ::freeifaddrs(list);
-  std::string words;
-  for (const sip::Ipv4 address : wanted) words += (words.empty() ? "" : ",") + sip::to_string(address);
-  return words;
-}
 
 std::uint64_t new_writer() {
   std::random_device random;
@@ -38,8 +22,17 @@ std::uint64_t new_writer() {
 Replication::Replication(Setup setup, CallServer& server, media::Relay& relay)
     : addresses_(std::move(setup.addresses)),
       shared_(setup.settings, setup.lifetime),
-      pair_(new_writer(), server, relay, std::move(setup.saved)) {
+      on_first_contact_(std::move(setup.on_first_contact)),
+      pair_(new_writer(), server, relay) {
   pair_.own().remember_ended(setup.ended);
+}
+
+void Replication::resume(std::vector<LiveCall> saved) {
+  const auto began = std::chrono::steady_clock::now();
+  const std::size_t calls = saved.size();
+  missing_ = missing_of(addresses_).value_or("unknown");
+  pair_.resume(std::move(saved), missing_.empty());
+  publish_role(calls, began);
 }
 
 void Replication::start() {
@@ -63,6 +56,10 @@ void Replication::look_at_addresses() {
   const auto began = std::chrono::steady_clock::now();
   const std::size_t calls = pair_.mirrored();
   pair_.set_active(missing_.empty());
+  publish_role(calls, began);
+}
+
+void Replication::publish_role(std::size_t calls, SteadyTime began) {
   active_ = pair_.active();
   mirrored_ = pair_.mirrored();
   if (!active_) return log::warning("standing by", {{"missing_addresses", missing_}, {"calls", pair_.mirrored()}});
@@ -77,6 +74,7 @@ bool Replication::talk_to_redis() {
     lock.unlock();
     auto holdings = shared_.load();
     if (!holdings) return false;
+    if (on_first_contact_) std::exchange(on_first_contact_, {})(*holdings);
     lock.lock();
     pair_.take_in(std::move(*holdings), std::chrono::steady_clock::now());
   }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <functional>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -18,14 +19,15 @@ class Replication {
     const ClusterSettings& settings;
     std::vector<sip::Ipv4> addresses;  // the host is active while it has them all
     std::chrono::seconds lifetime;     // of the calls in Redis when no host writes
-    std::vector<LiveCall> saved;
     std::vector<CallId> ended;
+    // Gets what Redis holds before this process has written to it. It runs on another thread.
+    std::function<void(const Holdings&)> on_first_contact;
   };
 
   Replication(Setup setup, CallServer& server, media::Relay& relay);
 
-  // Takes the calls over if the addresses are here.
-  void look_at_addresses();
+  // Serves the previous process's calls if the addresses are here, and otherwise stands by with them.
+  void resume(std::vector<LiveCall> saved);
   void start();
   // Sends the last changes, if Redis is there.
   void stop();
@@ -38,10 +40,13 @@ class Replication {
   std::size_t unsent() const { return pair_.unsent(); }
 
  private:
+  void look_at_addresses();
+  void publish_role(std::size_t calls, SteadyTime began);
   bool talk_to_redis();
 
   const std::vector<sip::Ipv4> addresses_;
   SharedCalls shared_;
+  std::function<void(const Holdings&)> on_first_contact_;
   std::mutex mutex_;  // for `pair_`; never held while Redis is waited for
   Pair pair_;
   std::atomic<bool> active_ = false;

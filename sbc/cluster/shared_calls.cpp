@@ -43,9 +43,9 @@ SharedCalls::SharedCalls(const ClusterSettings& settings, std::chrono::seconds l
 // The position comes first, so what changes while the rest is read is read again from the stream.
 std::optional<Holdings> SharedCalls::load() {
   Holdings holdings;
-  const auto last = redis_.run({{"XREVRANGE", changes_, "+", "-", "COUNT", "1"}});
+  const auto last = redis_.run({{"XREVRANGE", changes_, "+", "-", "COUNT", "1"}}, Redis::Exchange::goes_on);
   if (!last || !load_live(holdings.live)) return std::nullopt;
-  const auto ended = redis_.run({{"LRANGE", ended_, "0", "-1"}});
+  const auto ended = redis_.run({{"LRANGE", ended_, "0", "-1"}}, Redis::Exchange::goes_on);
   if (!ended) return std::nullopt;
 
   position_.clear();
@@ -63,7 +63,7 @@ std::optional<Holdings> SharedCalls::load() {
 bool SharedCalls::load_live(std::vector<LiveCall>& calls) {
   std::string cursor = "0";
   do {
-    auto page = redis_.run({{"HSCAN", calls_, cursor, "COUNT", "1000"}});
+    auto page = redis_.run({{"HSCAN", calls_, cursor, "COUNT", "1000"}}, Redis::Exchange::goes_on);
     if (!page || page->front().items.size() != 2) return false;
     cursor = page->front().items[0].text;
     Replies& fields = page->front().items[1].items;

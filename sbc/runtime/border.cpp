@@ -187,6 +187,7 @@ void Border::set_draining(bool draining) {
 }
 
 void Border::tend() {
+  continuity_->tend();
   refresh_numbers();
   log_changes_of_state();
   const std::lock_guard lock{reload_mutex_};

@@ -1,9 +1,10 @@
 #include "sbc/runtime/continuity.hpp"
 
 #include <chrono>
-#include <set>
 #include <utility>
 
+#include "sbc/call/reasons.hpp"
+#include "sbc/cluster/addresses.hpp"
 #include "sbc/config/config.hpp"
 #include "sbc/log/log.hpp"
 #include "sbc/log/text.hpp"
@@ -12,10 +13,27 @@
 namespace varco::sbc {
 namespace {
 
-std::vector<sip::Ipv4> own_addresses(const Config& config) {
-  std::set<sip::Ipv4> addresses;
-  for (const Interface& interface : config.interfaces) addresses.insert({interface.address, interface.media_address});
-  return {addresses.begin(), addresses.end()};
+// A restored call's first session check comes within 4 s.
+constexpr std::chrono::seconds probation_time{10};
+
+// Any host that was active within media.orphan_lifetime_s has left a batch in Redis, and answers for the calls.
+void settle_outlived(const std::vector<CallSummary>& calls, const cluster::Holdings& holdings, RecordWriter& records) {
+  if (calls.empty()) return;
+  if (holdings.last.writer != 0) {
+    return log::warning("the dropped calls get no record here: the other host has been active",
+                        {{"calls", calls.size()}});
+  }
+  for (const CallSummary& call : calls) records.submit({call, outcome_of(call), {}});
+  log::warning("the dropped calls are recorded: Redis has no sign of the other host", {{"calls", calls.size()}});
+}
+
+CallSummary ended_unattended(CallSummary call, WallTime last_alive) {
+  call.ended = std::max(last_alive, *call.answered);
+  call.released_by = ReleasedBy::border;
+  call.cause = cause::temporary_failure;
+  call.rule = "orphan_lifetime_s";
+  call.reason = "the border was down for too long";
+  return call;
 }
 
 }  // namespace
@@ -33,12 +51,15 @@ void Continuity::resume(const Config& config, Signalling& signalling, const Shar
     services.telemetry.records().submit({call.summary, outcome_of(call.summary), std::move(call.media)});
   }
 
-  const saved::RestoreAttempt attempt{config.state_dir};
-  if (config.cluster.pair) {
-    resume_in_pair(config, services.relay, std::move(ended));
-  } else if (!recovered_.live.empty()) {
+  const bool has_calls = !recovered_.live.empty();
+  if (const saved::RestoreAttempt attempt{config.state_dir}; config.cluster.pair) {
+    resume_in_pair(config, services, std::move(ended));
+  } else if (has_calls) {
     resume_alone(config);
   }
+  probation_.emplace(config.state_dir);
+  probation_ends_ = std::chrono::steady_clock::now() + probation_time;
+  if (!has_calls) probation_.reset();
   if (!config.cluster.enabled()) return;
   limits_.emplace(config.cluster, services.admission.ledger(), [this] { return !standby(); });
 }
@@ -64,21 +85,38 @@ void Continuity::resume_alone(const Config& config) {
             {{"calls", restored_.load()}, {"released", calls.size() - restored_}, {"ms", took.count()}});
 }
 
-// The other host may have served these calls meanwhile, so none is released or recorded here.
-void Continuity::resume_in_pair(const Config& config, media::Relay& relay, std::vector<CallId> ended) {
-  cluster::Replication::Setup setup{
-      config.cluster, own_addresses(config), config.media.relay.orphan_lifetime, {}, std::move(ended)};
+// The other host may have served these calls meanwhile, so none is released here, or recorded before Redis is asked.
+void Continuity::resume_in_pair(const Config& config, const SharedServices& services, std::vector<CallId> ended) {
   std::vector<CallId> found;
+  std::vector<cluster::LiveCall> live;
+  std::vector<CallSummary> dropped;
   const bool too_old = outlived(config);
   for (const SavedCall& call : std::exchange(recovered_.live, {})) {
     found.push_back(call.call.summary.id);
-    if (!too_old) setup.saved.push_back({found.back(), saved::live_entry(call.call, call.caller, call.callee)});
+    if (too_old) {
+      dropped.push_back(ended_unattended(call.call.summary, recovered_.last_alive));
+    } else {
+      live.push_back({found.back(), saved::live_entry(call.call, call.caller, call.callee)});
+    }
   }
-  pair_.emplace(std::move(setup), static_cast<cluster::CallServer&>(*this), relay);
-  pair_->look_at_addresses();
+  if (!dropped.empty()) {
+    log::warning("saved calls dropped: no border ran here for longer than media.orphan_lifetime_s",
+                 {{"calls", dropped.size()}, {"since", iso_time(recovered_.last_alive)}});
+  }
+  auto settle = [calls = std::move(dropped), &records = services.telemetry.records()](const auto& holdings) {
+    settle_outlived(calls, holdings, records);
+  };
+  pair_.emplace(cluster::Replication::Setup{config.cluster, cluster::shared_addresses(config),
+                                            config.media.relay.orphan_lifetime, std::move(ended), std::move(settle)},
+                static_cast<cluster::CallServer&>(*this), services.relay);
+  pair_->resume(std::move(live));
   std::erase_if(found, [this](CallId id) { return pair_->own().entry_of(id).has_value(); });
   saver_->remove(found);
   pair_->start();
+}
+
+void Continuity::tend() {
+  if (std::chrono::steady_clock::now() >= probation_ends_) probation_.reset();
 }
 
 void Continuity::stop() {

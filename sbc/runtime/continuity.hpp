@@ -10,6 +10,7 @@
 #include "sbc/cluster/replication.hpp"
 #include "sbc/cluster/shared_limits.hpp"
 #include "sbc/runtime/signalling/signalling.hpp"
+#include "sbc/saved/failed_starts.hpp"
 #include "sbc/saved/recovery.hpp"
 #include "sbc/saved/saver.hpp"
 
@@ -23,6 +24,8 @@ class Continuity final : public CallStore, private cluster::CallServer {
 
   // Gives the saved calls to shards that have not started, and writes the records that the previous process owed.
   void resume(const Config& config, Signalling& signalling, const SharedServices& services);
+  // Call it now and then, on the thread of `resume`.
+  void tend();
   // Leaves the cluster. Call it once the shards have stopped, and before they, the relay or the ledger are destroyed.
   void stop();
 
@@ -39,7 +42,7 @@ class Continuity final : public CallStore, private cluster::CallServer {
  private:
   bool outlived(const Config& config) const;
   void resume_alone(const Config& config);
-  void resume_in_pair(const Config& config, media::Relay& relay, std::vector<CallId> ended);
+  void resume_in_pair(const Config& config, const SharedServices& services, std::vector<CallId> ended);
   void at_shard_of(const SavedCall& call, const std::function<void(Shard&, Instant)>& visit);
 
   void restore(SavedCall call) override;
@@ -48,6 +51,8 @@ class Continuity final : public CallStore, private cluster::CallServer {
   void take_charge() override;
 
   saved::Recovered recovered_;
+  std::optional<saved::Probation> probation_;
+  SteadyTime probation_ends_;
   Signalling* signalling_ = nullptr;
   std::atomic<std::size_t> restored_ = 0;
   std::optional<saved::Saver> saver_;

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <chrono>
-#include <fstream>
 
 #include "sbc/log/log.hpp"
 #include "sbc/log/text.hpp"
+#include "sbc/saved/failed_starts.hpp"
 #include "sbc/saved/file_reader.hpp"
 
 namespace varco::sbc::saved {
@@ -15,9 +15,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::uintmax_t most_failed_restores = 3;
-
-// It has a byte for each attempt that did not end.
-fs::path tally_in(const fs::path& state_dir) { return state_dir / "calls.restoring"; }
 
 // A link, so that the calls that were read stay where a start looks for them until the new file is in place.
 void set_aside(const fs::path& file, const std::string& damage, std::size_t calls_kept) {
@@ -43,10 +40,12 @@ void add_entry(Recovered& recovered, Entry entry, std::string&& bytes) {
 }
 
 FileContents read_unless_fatal(const fs::path& state_dir) {
-  std::error_code error;
-  const auto failed = fs::file_size(tally_in(state_dir), error);
-  if (error || failed < most_failed_restores) return read_call_file(call_file_in(state_dir));
-  fs::remove(tally_in(state_dir), error);
+  const auto failed = failed_starts(state_dir);
+  if (failed < most_failed_restores) {
+    const RestoreAttempt reading{state_dir};
+    return read_call_file(call_file_in(state_dir));
+  }
+  forget_failed_starts(state_dir);
   return {.damage = fmt::format("the last {} starts ended while its calls were restored", failed)};
 }
 
@@ -62,6 +61,7 @@ Recovered recover(const fs::path& state_dir) {
 
   Recovered recovered{.last_alive = std::chrono::file_clock::to_sys(written)};
   FileContents contents = read_unless_fatal(state_dir);
+  const RestoreAttempt decoding{state_dir};
   recovered.live.reserve(contents.entries.size());
   for (std::string& bytes : contents.entries) {
     if (auto entry = read_entry(bytes)) {
@@ -80,15 +80,6 @@ void drop_recorded(Recovered& recovered, const std::vector<CallId>& recorded) {
   const auto gone = [&](const CallSummary& call) { return !recovered.entries.contains(call.id); };
   std::erase_if(recovered.live, [&](const SavedCall& saved) { return gone(saved.call.summary); });
   std::erase_if(recovered.ended, [&](const EndedCall& call) { return gone(call.summary); });
-}
-
-RestoreAttempt::RestoreAttempt(const fs::path& state_dir) : tally_(tally_in(state_dir)) {
-  std::ofstream(tally_, std::ios::app) << '.';
-}
-
-RestoreAttempt::~RestoreAttempt() {
-  std::error_code ignored;
-  fs::remove(tally_, ignored);
 }
 
 }  // namespace varco::sbc::saved

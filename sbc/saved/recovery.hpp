@@ -27,16 +27,4 @@ Recovered recover(const std::filesystem::path& state_dir);
 // Leaves out the calls that have their record.
 void drop_recorded(Recovered& recovered, const std::vector<CallId>& recorded);
 
-// Lives while saved calls are being restored. If the process dies meanwhile, `recover` counts it.
-class RestoreAttempt {
- public:
-  explicit RestoreAttempt(const std::filesystem::path& state_dir);
-  ~RestoreAttempt();
-  RestoreAttempt(const RestoreAttempt&) = delete;
-  RestoreAttempt& operator=(const RestoreAttempt&) = delete;
-
- private:
-  std::filesystem::path tally_;
-};
-
 }  // namespace varco::sbc::saved

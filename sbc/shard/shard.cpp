@@ -13,6 +13,7 @@
 #include "sbc/config/config.hpp"
 #include "sbc/peers/prober.hpp"
 #include "sbc/shard/call_table.hpp"
+#include "sbc/shard/held_messages.hpp"
 #include "sbc/shard/outside_calls.hpp"
 
 namespace varco::sbc {
@@ -63,10 +64,17 @@ class Shard::Core {
 
   void take_charge() {
     if (std::exchange(standby_, false) && probes_peers_) prober_.emplace(environment).configure(config);
+    for (const HeldMessages::Message& message : held_.take(environment.now())) {
+      receive(message.path, message.bytes);
+      table.review();
+    }
   }
 
   void receive(const sip::Path& path, std::string_view bytes) {
-    if (standby_) return;
+    if (standby_) {
+      if (path.transport != sip::Transport::udp) held_.hold(path, bytes, environment.now());
+      return;
+    }
     auto message = sip::parse(bytes);
     // A call's own legs come first: their peers may have left the configuration since it began.
     if (Leg* leg = message ? table.leg_for(*message, path) : nullptr) return leg->receive(std::move(*message), path);
@@ -148,6 +156,7 @@ class Shard::Core {
   }
 
   std::optional<Prober> prober_;
+  HeldMessages held_;
   std::string stateless_tag_;
   std::array<std::size_t, 256> reported_{};
   std::set<sip::Path> failed_paths_;

@@ -73,8 +73,8 @@ class Shard {
   // Another host has this answered call, or has ended it: it goes without a message or a record. False if it is not
   // here.
   bool hand_over(const CallSummary& call);
-  // The same for every call; gives the answered ones. Until `take_charge`, the shard sends nothing and ignores what it
-  // receives.
+  // The same for every call; gives the answered ones. Until `take_charge`, the shard sends nothing, ignores UDP and
+  // holds other messages back.
   std::vector<CallId> stand_by(Instant now);
   void take_charge(Instant now);
 

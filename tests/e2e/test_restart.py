@@ -2,6 +2,8 @@
 
 import json
 import random
+import resource
+import signal
 import time
 from collections import Counter
 from datetime import datetime
@@ -176,6 +178,18 @@ def test_a_damaged_state_file_is_reported_and_set_aside(loopback):
     border.stop()
     assert border.start().metric("varco_saved_calls_damaged") == 0
     hang_up(call, leg)
+
+
+def test_three_crashes_just_after_a_restore_set_the_calls_aside_but_kills_do_not(loopback):
+    border, _ = saved_calls(loopback)
+    border.stop()
+    for ending in [signal.SIGKILL] * 3 + [signal.SIGABRT] * 3:
+        assert border.start().metric("varco_saved_calls_restored") == 1
+        resource.prlimit(border.process.pid, resource.RLIMIT_CORE, (0, 0))
+        border.process.send_signal(ending)
+        assert border.process.wait() == -ending
+    border.start().wait_for_log("the last 3 starts ended while its calls were restored")
+    assert border.metric("varco_saved_calls_restored") == 0
 
 
 @pytest.mark.alone

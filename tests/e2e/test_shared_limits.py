@@ -70,6 +70,17 @@ def test_a_rate_limit_holds_across_nodes(loopback):
         hang_up(*call)
 
 
+def test_a_bandwidth_limit_holds_across_nodes(loopback):
+    beta, _, ((core1, _), (core2, node2)) = start_cluster(loopback, {"max_kbps": 150})
+    calls = [connect(core1, beta, answer=(codec, 101)) for codec in (18, 18, 8)]
+    wait_to_see(node2, 3)
+    assert core2.invite().expect(503).cause == 47
+    for call in calls:
+        hang_up(*call)
+    wait_to_see(node2, 0)
+    hang_up(*connect(core2, beta))
+
+
 def test_without_redis_the_limits_are_local_and_the_nodes_catch_up_afterwards(loopback):
     beta, redis, ((core1, node1), (core2, node2)) = start_cluster(loopback, {"max_calls": 2})
     calls = [connect(core1, beta), connect(core1, beta)]

@@ -16,6 +16,13 @@ MANAGEMENT = "203.0.113."
 NETWORKS = {"inside": INSIDE, "outside": OUTSIDE, "management": MANAGEMENT}
 
 
+def documented_user() -> list[str]:
+    """The options of redis-server for a user with no more than docs/high-availability.md asks for."""
+    paragraph = (ROOT / "docs/high-availability.md").read_text().partition("A Redis user needs")[2].split("\n\n")[0]
+    commands = [f"+{command}" for command in re.findall(r"`([A-Z]+)`", paragraph)]
+    return ["--user", "varco", "on", ">" + (SHIPPED / "redis.password").read_text().strip(), "~varco:*", *commands]
+
+
 class PairLab(NamespaceLab):
     def __init__(self, folder: Path) -> None:
         Lab.__init__(self, folder)
@@ -47,20 +54,27 @@ class PairLab(NamespaceLab):
     def start_redis(self) -> None:
         """Three servers and three Sentinels, ready to fail over."""
         for number in (11, 12, 13):
-            host, address, folder = self.add_host(), f"{MANAGEMENT}{number}", self.folder / f"redis{number}"
-            self._plug(host, "eth0", "management", number)
-            folder.mkdir()
-            replica = ["--replicaof", MANAGEMENT + "11", "6379"] if self.redis else []
-            server = self.spawn(host, "redis-server", shutil.copy(SHIPPED / "redis.conf", folder), "--dir", folder,
-                                "--bind", address, *replica)
-            self.redis[address] = host, server
-            wait_until(lambda: host.listens((address, 6379)), "Redis to listen")
+            self._start_server(number, *(["--replicaof", MANAGEMENT + "11", "6379"] if self.redis else []))
         wait_until(lambda: self.ask_redis(MANAGEMENT + "11", "INFO").count("state=online") == 2, "the replicas")
         for address, (host, _) in self.redis.items():
             own_copy = shutil.copy(SHIPPED / "sentinel.conf", self.folder / f"redis{address[-2:]}")
             self.spawn(host, "redis-sentinel", own_copy)
         for address in self.redis:
             wait_until(lambda: "slaves=2,sentinels=3" in self.ask_redis(address, "INFO", port=26379), "the Sentinels")
+
+    def start_lone_redis(self) -> dict[str, Any]:
+        """One server without Sentinels. Gives the changes that make a border use it."""
+        self._start_server(11, "--min-replicas-to-write", "0")
+        return {"cluster.redis.sentinels": None, "cluster.redis.address": f"{MANAGEMENT}11:6379"}
+
+    def _start_server(self, number: int, *options: str) -> None:
+        host, address, folder = self.add_host(), f"{MANAGEMENT}{number}", self.folder / f"redis{number}"
+        self._plug(host, "eth0", "management", number)
+        folder.mkdir()
+        server = self.spawn(host, "redis-server", shutil.copy(SHIPPED / "redis.conf", folder), "--dir", folder,
+                            "--bind", address, *documented_user(), *options)
+        self.redis[address] = host, server
+        wait_until(lambda: host.listens((address, 6379)), "Redis to listen")
 
     def ask_redis(self, address: str, *words: str, port: int = 6379) -> str:
         password = (SHIPPED / "redis.password").read_text().strip()
@@ -78,7 +92,8 @@ class PairLab(NamespaceLab):
         for network in NETWORKS:
             self._plug(host, network, network, number)
         self.border = host
-        border = self.configure("pair/varco", changes, f"border{number}", host)
+        border = self.configure("pair/varco", {"cluster.redis.user": "varco", **(changes or {})},
+                                f"border{number}", host)
         shutil.copy(SHIPPED / "redis.password", border.folder)
         self._numbers[border] = number
         return border.start(ready="standby")
@@ -87,6 +102,13 @@ class PairLab(NamespaceLab):
         pid_files = [f"--{name}={border.folder / name}" for name in ("pid", "vrrp_pid")]
         self.keepalived[border] = self.spawn(border.host, "keepalived", "--dont-fork", "--log-console", "--no-syslog",
                                              "--vrrp", "--use-file", SHIPPED / "keepalived.conf", *pid_files)
+
+    def set_addresses(self, border: Border, present: bool) -> None:
+        """In keepalived's place."""
+        for network in ("outside", "inside"):
+            border.host.sh(f"ip address {'add' if present else 'del'} {NETWORKS[network]}1/24 dev {network}")
+        for host in (self.core, self.outside):
+            host.sh("ip neigh flush all")
 
     def cut_off(self, border: Border, carrier: bool) -> None:
         """With `carrier`, its links stay up, so that it keeps the addresses."""

@@ -16,7 +16,7 @@ using testing::IsEmpty;
 
 // A pair's host, with shards that only hold calls.
 struct PairHost final : cluster::CallServer {
-  explicit PairHost(std::uint64_t writer) : pair(writer, *this, relay, {}) {}
+  explicit PairHost(std::uint64_t writer) : pair(writer, *this, relay) {}
 
   void restore(SavedCall call) override {
     EXPECT_TRUE(MediaSession(call.call.media, relay).restore({}));

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "sbc/log/log.hpp"
+#include "sbc/saved/failed_starts.hpp"
 #include "sbc/saved/recovery.hpp"
 #include "sbc/saved/saver.hpp"
 #include "tests/sbc/support/saved_sample.hpp"

@@ -131,6 +131,7 @@ class FakeRelay final : public Relay {
     return 0;
   }
 
+  void avoid_other_hosts_ports() override {}
   void detach() override { detached = true; }
   void allow_sip_sources(const std::vector<Ipv4>& sources) override { sip_sources = sources; }
 

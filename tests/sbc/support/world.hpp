@@ -43,6 +43,7 @@ struct Journal final : Observer, CallStore {
   std::vector<std::string> failovers;
   std::vector<std::string> broken_rules;
   std::map<CallId, SavedCall> saved;
+  bool doubting = false;
 
   void call_started(const CallSummary&) override { ++started; }
   void call_restored(const CallSummary&) override {}
@@ -62,6 +63,7 @@ struct Journal final : Observer, CallStore {
     saved[call.summary.id] = {call, caller, callee};
   }
   void ended(const CallSummary& call, const MediaReport&) override { saved.erase(call.id); }
+  bool in_doubt() const override { return doubting; }
 };
 
 // A border of several shards on a simulated clock, and a network that reaches whoever has been attached.
