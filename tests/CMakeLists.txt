@@ -59,6 +59,7 @@ varco_programs(tools tools tool ${TIFF})
 
 find_package(benchmark REQUIRED)
 varco_programs(benchmarks bench bench benchmark::benchmark_main)
+target_link_libraries(media.bench PRIVATE media-relay.shared)
 
 # Without libFuzzer, a fuzz target is a test that replays its seeds.
 if(VARCO_FUZZ)
