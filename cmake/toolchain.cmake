@@ -8,7 +8,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Debug or Check" FORCE)
 endif()
-set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG -fstack-protector-strong -D_FORTIFY_SOURCE=2")
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -fno-plt -DNDEBUG -fstack-protector-strong -D_FORTIFY_SOURCE=2")
 # Check is the build type of the tests: quick to compile, with every assertion on.
 set(CMAKE_CXX_FLAGS_CHECK "-O0 -g1 -D_GLIBCXX_ASSERTIONS")
 if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)

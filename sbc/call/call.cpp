@@ -100,7 +100,11 @@ bool Call::review() {
     environment_.services.store->save(state_, caller_->state(), leg(Side::callee).state());
   }
   const auto idle = [](const std::unique_ptr<Leg>& leg) { return !leg || leg->transactions().size() == 0; };
-  if (phase_ == Phase::ended) return !idle(caller_) || !std::ranges::all_of(callees_, idle);
+  if (phase_ == Phase::ended) {
+    // The transactions last another 32 s, and the next call can use this memory while it is still cached.
+    const MediaState spent = std::exchange(state_.media, {});
+    return !idle(caller_) || !std::ranges::all_of(callees_, idle);
+  }
   std::erase_if(callees_, [&](const auto& leg) { return leg != callees_.back() && idle(leg); });
   return true;
 }

@@ -2,10 +2,9 @@
 
 #include <chrono>
 #include <cstddef>
-#include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
-#include <vector>
 
 namespace varco::sip {
 
@@ -25,7 +24,7 @@ class TimerQueue {
   TimerQueue& operator=(const TimerQueue&) = delete;
 
   TimePoint now() const { return now_; }
-  std::size_t size() const { return heap_.size(); }
+  std::size_t size() const { return size_; }
   std::optional<TimePoint> next_deadline() const;
 
   // Fires the timers that are due, by deadline and then in the order they were started. Time never goes back.
@@ -34,21 +33,20 @@ class TimerQueue {
  private:
   friend class Timer;
 
-  struct Entry {
-    TimePoint deadline;
-    std::uint64_t order = 0;
-    Timer* timer = nullptr;
-    bool before(const Entry& other) const;
+  // The timers of one deadline, linked in the order they were started. Most calls' timers are far out of the cache,
+  // and a heap would touch a dozen of them to remove one.
+  struct Tick {
+    Timer* first = nullptr;
+    Timer* last = nullptr;
   };
+  using Ticks = std::map<TimePoint, Tick>;
 
   void insert(Timer& timer, Duration delay);
   void remove(Timer& timer);
-  void settle(std::size_t hole, const Entry& entry);
-  void place(std::size_t position, const Entry& entry);
 
   TimePoint now_;
-  std::uint64_t started_ = 0;
-  std::vector<Entry> heap_;
+  std::size_t size_ = 0;
+  Ticks ticks_;
 };
 
 // Fires once, unless it is stopped, restarted or destroyed first. Its action may destroy it.
@@ -61,14 +59,15 @@ class Timer {
 
   void start(Duration delay, std::function<void()> action);
   void stop();
-  bool running() const { return position_ != idle; }
+  bool running() const { return action_ != nullptr; }
 
  private:
   friend class TimerQueue;
-  static constexpr std::size_t idle = SIZE_MAX;
 
   TimerQueue& queue_;
-  std::size_t position_ = idle;
+  TimerQueue::Ticks::iterator tick_;
+  Timer* previous_ = nullptr;
+  Timer* next_ = nullptr;
   std::function<void()> action_;
 };
 

@@ -75,6 +75,7 @@ void ClientTransaction::acknowledge(std::string_view to_tag, const Path& path, s
   if (known == acceptances_.end()) return;
   known->path = path;
   known->ack = std::move(ack);
+  known->ack.shrink_to_fit();  // it is kept for 32 s
 }
 
 void ClientTransaction::on_final(const Message& response) {

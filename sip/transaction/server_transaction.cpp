@@ -21,7 +21,7 @@ std::string server_key(const Message& request) {
 
 ServerTransaction::ServerTransaction(Transactions& owner, Message request, const Path& arrival)
     : owner_(owner),
-      request_(std::move(request)),
+      request_(std::make_unique<Message>(std::move(request))),
       arrival_(arrival),
       key_(server_key(*request_)),
       cseq_(request_->cseq().number),
@@ -35,6 +35,7 @@ Writer ServerTransaction::start_response(int status, std::string_view to_tag, st
 
 void ServerTransaction::respond(int status, std::string response) {
   assert(pending());
+  if (status >= 200 && method_ != Method::invite) response.shrink_to_fit();  // it is kept for 32 s
   response_.send(response_path(*request_, arrival_), std::move(response));
   if (status < 200) return;
 

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
+#include <memory>
 #include <string>
 
 #include "sip/message/message.hpp"
@@ -46,7 +46,7 @@ class ServerTransaction {
   void end_after(Duration delay);
 
   Transactions& owner_;
-  std::optional<Message> request_;
+  std::unique_ptr<Message> request_;  // until the final response
   Path arrival_;
   std::string key_;
   std::uint32_t cseq_;

@@ -84,6 +84,14 @@ def start_baseline(lab: NamespaceLab, wrapper: Sequence[str] = ()) -> Contender:
     return Contender(BASELINE, [kamailio, rtpengine], 6)
 
 
+def start_forwarder(lab: NamespaceLab, tool: Path) -> Contender:
+    """Passes datagrams between the core and beta unread: what any border costs on this machine."""
+    process = lab.spawn(lab.border, tool, *(address for who in ("core", "beta")
+                                            for address in (lab.facing(who)[0], lab.place(who)[1])))
+    wait_until(lambda: lab.border.listens(lab.facing("beta")), "the forwarder to listen")
+    return Contender("Blind UDP forwarder", [process], 1)
+
+
 def starters(run: Run, changes: Mapping[str, Any] | None = None,
              wrapper: Sequence[str] = ()) -> list[Callable[[NamespaceLab], Contender]]:
     """How to start each border of this run. `changes` are to Varco's configuration."""

@@ -1,10 +1,11 @@
 """What a call costs in CPU, memory and delay, well below capacity."""
 
 import time
+from functools import partial
 
 from lab.load import Load
 
-from .contenders import Varco, start_varco, starters
+from .contenders import Varco, start_forwarder, start_varco, starters
 from .run import VARCO, Run
 
 RATE = 500
@@ -17,7 +18,8 @@ ROOMY = {"media.ports": [10000, 51000], "media.inactivity_s": 3600}
 def cpu_per_call(run: Run) -> None:
     """SIPp's calls at 500 a second. The count starts when old transactions expire as fast as new ones come."""
     window_s = 5 if run.quick else 10
-    for start in starters(run):
+    floor = [partial(start_forwarder, tool=run.tool("forwarder"))] if run.with_baseline else []
+    for start in (*starters(run), *floor):
         with run.lab() as lab:
             lab.sipp("beta", "callee.xml")
             border = start(lab)
