@@ -39,26 +39,29 @@ UdpSocket::UdpSocket(TransportContext& context, const Endpoint& local, int descr
   }
 }
 
-// One batch a turn, so that a flood leaves time for the thread's other work.
+// A few batches a turn: enough to keep a flood out of the kernel's queue, where an emergency call waits like any other,
+// and few enough to leave time for the thread's other work.
 void UdpSocket::start() {
   readiness_.async_wait(boost::asio::posix::descriptor_base::wait_read, [this](boost::system::error_code error) {
     if (error) return;
+    std::size_t count = read_batch();
+    for (std::size_t full = batch; count == full && full < batches_a_turn * batch; full += batch) count += read_batch();
     // A queued ICMP error wakes us with nothing to read, unless datagrams keep coming.
-    if (!read_batch() || ++wakeups_ % 32 == 0) read_errors();
+    if (count == 0 || ++wakeups_ % 32 == 0) read_errors();
     context_.user.on_batch_end();
     start();
   });
 }
 
-bool UdpSocket::read_batch() {
+std::size_t UdpSocket::read_batch() {
   const int count = recvmmsg(descriptor_, datagrams_.data(), batch, 0, nullptr);
-  if (count <= 0) return false;
+  if (count <= 0) return 0;
   for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
     const std::string_view bytes(static_cast<const char*>(slices_[i].iov_base), datagrams_[i].msg_len);
     const bool keepalive = skip_line_ends(bytes).empty();
     if (!keepalive) context_.user.on_message({Transport::udp, local_, to_endpoint(sources_[i])}, bytes);
   }
-  return true;
+  return static_cast<std::size_t>(count);
 }
 
 void UdpSocket::read_errors() {

@@ -22,9 +22,10 @@ class UdpSocket {
 
  private:
   static constexpr std::size_t batch = 32;
+  static constexpr std::size_t batches_a_turn = 4;
   static constexpr std::size_t datagram_bytes = 65'536;
 
-  bool read_batch();
+  std::size_t read_batch();
   void read_errors();
 
   TransportContext& context_;
