@@ -61,6 +61,7 @@ def overload(run: Run) -> None:
     for times in (2, 5):
         with run.lab() as lab:
             load = Load(lab, run.tools, ON_OTHER_CPUS)
+            lab.place("192.0.2.3")  # Before the first probe, or the branch's first calls wait for a second try of ARP.
             varco = start_varco(lab, {**ONE_CORE, "peers.branch": branch}, ON_BORDER_CPU)
             established = load.place(500, 500, talk_ms=2000)
             established.wait_until_placed()

@@ -136,7 +136,8 @@ class PcmaMachine final : public FaxMachine {
 
   void receive(Packet packet) override {
     std::vector<std::int16_t> samples;
-    for (const std::uint8_t byte : read_rtp(packet).value().payload) samples.push_back(alaw_to_linear(byte));
+    const Packet payload = read_rtp(packet).value().payload;
+    for (const std::uint8_t byte : payload) samples.push_back(alaw_to_linear(byte));
     fax_rx(modem_.get(), samples.data(), static_cast<int>(samples.size()));
   }
 
