@@ -104,6 +104,7 @@ Decision<Stream> speech_offer(const Stream& offer, const Terms& from, const Term
 
 // ST 769 §7.7.2.1 e: the gateway needs G.711 towards the core.
 Decision<std::optional<Proposal>> offer_for_gateway(const Proposal& offer, const Terms& to, bool may_convert) {
+  if (!to.codec) return media_rules::not_acceptable(media_rules::fax, "T.38 is offered before any audio is agreed");
   if (!may_convert) return media_rules::not_acceptable(media_rules::fax, "the limit on fax gateway calls is reached");
   const auto open = [](const Stream& stream) {
     return is_speech(stream) && stream.direction == sdp::Direction::sendrecv;

@@ -39,9 +39,11 @@ std::optional<std::string_view> emergency_behind_unknown_code(const Analysis& ca
 
 // The digits inside our own carrier code or C12 id, and an emergency code inside anybody's.
 std::optional<std::string_view> unwrap(const Analysis& call, std::string_view digits) {
+  bool code_is_known = false;
   const auto inside = [&](const RoutingNumber& wrapper, bool ours) -> std::optional<std::string_view> {
     const std::string prefix = user_part(wrapper).substr(3);
     if (!digits.starts_with(prefix) || digits.size() == prefix.size()) return std::nullopt;
+    code_is_known = true;
     const std::string_view rest = without_country_code(digits.substr(prefix.size()));
     return all_digits(rest) && (ours || is_emergency_code(call, rest)) ? std::optional(rest) : std::nullopt;
   };
@@ -57,7 +59,7 @@ std::optional<std::string_view> unwrap(const Analysis& call, std::string_view di
       }
     }
   }
-  return emergency_behind_unknown_code(call, digits);
+  return code_is_known ? std::nullopt : emergency_behind_unknown_code(call, digits);
 }
 
 SubscriberLine line_of_caller(const Analysis& call) {

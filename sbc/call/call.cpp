@@ -6,6 +6,7 @@
 
 #include "sbc/call/capabilities.hpp"
 #include "sbc/call/observer.hpp"
+#include "sbc/call/own_update.hpp"
 #include "sbc/call/reasons.hpp"
 #include "sbc/call/setup.hpp"
 #include "sbc/config/config.hpp"
@@ -66,7 +67,7 @@ bool Call::restore(SavedCall saved) {
   media().rollback();
   watch_afresh();
   // The ACK with the caller's answer may have come while nobody was here.
-  if (media().awaits_late_answer()) renegotiation_.refresh(*caller_, [](const sip::Outcome&) {});
+  if (media().awaits_late_answer()) own_update(Side::caller).restate_session();
   changed();
   return true;
 }
@@ -107,6 +108,12 @@ bool Call::review() {
   }
   std::erase_if(callees_, [&](const auto& leg) { return leg != callees_.back() && idle(leg); });
   return true;
+}
+
+OwnUpdate& Call::own_update(Side to) {
+  auto& update = own_updates_[static_cast<std::size_t>(to)];
+  if (!update) update = std::make_unique<OwnUpdate>(*this, to);
+  return *update;
 }
 
 policies::Parties Call::parties() const {

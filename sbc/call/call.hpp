@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -12,6 +13,7 @@
 
 namespace varco::sbc {
 
+class OwnUpdate;
 class Setup;
 struct Config;
 
@@ -48,6 +50,7 @@ class Call {
   Leg& leg(Side side) const { return side == Side::caller ? *caller_ : *callees_.back(); }
   Setup* setup() const { return phase_ < Phase::answered ? setup_.get() : nullptr; }
   Renegotiation& renegotiation() { return renegotiation_; }
+  OwnUpdate& own_update(Side to);
   MediaSession media() { return {state_.media, environment_.services.relay}; }
   policies::Parties parties() const;
 
@@ -97,6 +100,7 @@ class Call {
   std::vector<std::unique_ptr<Leg>> callees_;  // the last is the one in use; those before it are finishing
   std::unique_ptr<Setup> setup_;
   Renegotiation renegotiation_;
+  std::array<std::unique_ptr<OwnUpdate>, 2> own_updates_;  // by Side; few calls have one
   sip::Timer media_check_;
   sip::Timer longest_duration_;
 };

@@ -6,6 +6,7 @@
 #include "policies/interworking/isup_body.hpp"
 #include "sbc/call/call.hpp"
 #include "sbc/call/observer.hpp"
+#include "sbc/call/own_update.hpp"
 #include "sbc/call/reasons.hpp"
 #include "sbc/call/setup.hpp"
 #include "sbc/config/config.hpp"
@@ -139,14 +140,8 @@ policies::Crossed Call::cross_response(Leg& from, const Inbound& response, bool 
 }
 
 void Call::pass_remainder(Leg& from, const Inbound& request) {
-  Leg& to = leg(other(from.side()));
-  if (!brings_news(*this, from, request) || !reachable(*this, to)) return pass_isup_alone(from, request);
-  policies::Content content = cross_request(from, request).content;
-  // A re-INVITE is not possible before the answer or beside another, so then the UPDATE is tried regardless.
-  if (!to.dialog().remote.allows_update && renegotiation_.refresh(
-                                               to, [](const sip::Outcome&) {}, content))
-    return;
-  to.send_request("UPDATE", {std::move(content)});
+  if (!brings_news(*this, from, request)) return pass_isup_alone(from, request);
+  own_update(other(from.side())).deliver(cross_request(from, request).content);
 }
 
 void Call::pass_isup_alone(Leg& from, const Inbound& request) {

@@ -5,6 +5,7 @@
 #include "sbc/call/capabilities.hpp"
 #include "sbc/call/leg.hpp"
 #include "sbc/call/observer.hpp"
+#include "sbc/call/own_update.hpp"
 #include "sbc/call/reasons.hpp"
 #include "sbc/config/config.hpp"
 
@@ -41,7 +42,7 @@ void Leg::receive(sip::Message message, const sip::Path& path) {
     if (auto* asked = transactions_.client(message.via().branch, message.method())) return asked->on_response(message);
     // The INVITE was an earlier process's. The peer may have agreed to an offer that is forgotten here.
     acknowledge(message);
-    call_.renegotiation().refresh(*this, [](const sip::Outcome&) {});
+    call_.own_update(side_).restate_session();
   } else if (message.method() == Method::ack) {
     receive_ack(message);
   } else if (auto* repeated = transactions_.server(message, message.method())) {

@@ -37,6 +37,10 @@ void OutgoingInvite::send() {
 bool OutgoingInvite::digest(const sip::Outcome& outcome) {
   if (outcome.response == nullptr) return true;
   const sip::Message& response = *outcome.response;
+  if (outcome.status == 199) {  // RFC 6228: one of the callee's early dialogs ends, and the caller's goes on
+    if (digest_provisional(response)) leave_fork();
+    return false;
+  }
   if (outcome.provisional()) return outcome.status > 100 && digest_provisional(response);
 
   if (outcome.success() && response.via().branch != branch_) {  // to an INVITE that another fork refused with 422
@@ -83,6 +87,12 @@ bool OutgoingInvite::join_fork(const sip::Message& response) {
   remote = {.target = request_uri_};
   sip::learn_from_response(remote, response);
   return true;
+}
+
+void OutgoingInvite::leave_fork() {
+  forks_[current_].ended = true;
+  const auto live = std::ranges::find(forks_, false, &Fork::ended);
+  if (live != forks_.end()) enter_fork(std::string(live->remote.tag));
 }
 
 // The remote end of the current fork is in the leg's dialog, and those of the others in `forks_`.

@@ -22,6 +22,7 @@ class OutgoingInvite {
     std::optional<std::uint32_t> rseq;
     std::string sdp;  // its latest
     bool answered_reliably = false;
+    bool ended = false;
     bool updated = false;  // since then, SDP in its responses to the INVITE is stale (RFC 6337 §3.1.1)
   };
 
@@ -31,7 +32,7 @@ class OutgoingInvite {
   // Null before the first response with a tag.
   Fork* fork() { return forks_.empty() ? nullptr : &forks_[current_]; }
 
-  // Does what SIP itself asks for. False if nothing is left for the call: 100, a repeat, a 422 that was retried.
+  // Does what SIP itself asks for. False if nothing is left for the call: 100, 199, a repeat, a 422 that was retried.
   bool digest(const sip::Outcome& outcome);
   bool enter_fork(std::string_view tag);
   // Ends it with CANCEL or with BYE, whichever it has come to.
@@ -41,6 +42,7 @@ class OutgoingInvite {
   void send();
   bool digest_provisional(const sip::Message& response);
   bool join_fork(const sip::Message& response);
+  void leave_fork();
 
   Leg& leg_;
   Outbound invite_;

@@ -27,8 +27,7 @@ void Setup::on_outcome(const sip::Outcome& outcome) {
     call_.renegotiation().abandon();
     media_fork_.reset();
   }
-  // RFC 6228: a 199 ends one of the callee's early dialogs, and the caller's goes on.
-  if (!news || outcome.status == 199) return;
+  if (!news) return;
   if (outcome.status >= 300) return on_failure(outcome);
   if (outcome.success()) ringing_.stop();
   on_progress(call_.take_apart(callee_->leg(), *outcome.response));

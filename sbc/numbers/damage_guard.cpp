@@ -11,14 +11,10 @@ namespace {
 thread_local sigjmp_buf* volatile way_out = nullptr;  // set while this thread is inside LMDB
 std::array<struct sigaction, NSIG> earlier_actions{};
 
-void leave_lmdb() {
-  if (way_out != nullptr) siglongjmp(*way_out, 1);
-}
-
 // Any other fault gets the action that it had before, when its instruction runs again.
 void on_fault(int number, siginfo_t* cause, void* /*context*/) {
   const bool was_sent = cause->si_code <= 0;
-  if (!was_sent) leave_lmdb();
+  if (!was_sent) DamageGuard::leave_lmdb();
   ::sigaction(number, &earlier_actions[static_cast<std::size_t>(number)], nullptr);
   if (was_sent) std::raise(number);
 }
@@ -34,9 +30,17 @@ void catch_faults() {
 
 }  // namespace
 
-void DamageGuard::watch(MDB_env* environment) {
+void DamageGuard::install() {
   static std::once_flag once;
   std::call_once(once, catch_faults);
+}
+
+void DamageGuard::leave_lmdb() {
+  if (way_out != nullptr) siglongjmp(*way_out, 1);
+}
+
+void DamageGuard::watch(MDB_env* environment) {
+  install();
   mdb_env_set_assert(environment, [](MDB_env*, const char*) { leave_lmdb(); });
 }
 

@@ -15,6 +15,10 @@ class DamageGuard {
 
   static void watch(MDB_env* environment);  // before the first `run`
 
+  // Whoever else handles faults calls `install` before setting its handler, and `leave_lmdb` first in that handler.
+  static void install();
+  static void leave_lmdb();
+
   // `call` gives an LMDB code. It may be left at any point, so it must own nothing that has a destructor.
   template <typename Call>
   int run(Loss if_damaged, const Call& call) noexcept {

@@ -9,6 +9,8 @@
 #include <fstream>
 #include <utility>
 
+#include "sbc/numbers/damage_guard.hpp"
+
 namespace varco::sbc::saved {
 namespace {
 
@@ -36,6 +38,7 @@ int end_crash_watch() {
 
 // A bad access happens again on return, with its address, for the core file.
 void count_crash(int number, siginfo_t* cause, void*) {
+  if (cause->si_code > 0) DamageGuard::leave_lmdb();
   [[maybe_unused]] const auto written = ::write(end_crash_watch(), ".", 1);
   if (cause->si_code <= 0 || number == SIGTRAP) std::raise(number);
 }
@@ -64,10 +67,11 @@ RestoreAttempt::~RestoreAttempt() {
 }
 
 Probation::Probation(std::filesystem::path state_dir) : state_dir_(std::move(state_dir)) {
+  DamageGuard::install();
   crash_watch().tally = ::open(tally_in(state_dir_).c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0640);
   struct sigaction action {};
   action.sa_sigaction = count_crash;
-  action.sa_flags = SA_SIGINFO | SA_ONSTACK;
+  action.sa_flags = SA_SIGINFO | SA_NODEFER | SA_ONSTACK;
   for (std::size_t i = 0; i < crash_signals.size(); ++i)
     ::sigaction(crash_signals[i], &action, &crash_watch().previous[i]);
 }

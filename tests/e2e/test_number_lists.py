@@ -225,3 +225,19 @@ def test_a_running_border_outlives_a_copy_over_its_database(loopback, border):
         copy.write(backup)
     border.wait_for_metric("varco_number_list_entries", 11, list="ported")
     assert called_number(core, beta, "3351234567") == "+393623351234567"
+
+
+@pytest.mark.parametrize("on_probation", [True, False])
+def test_a_database_that_came_just_after_a_restore_is_guarded_too(loopback, border, on_probation):
+    core, beta = loopback.peer("core"), loopback.peer("beta")
+    border.start()
+    standing = connect(core, beta, "112")
+    border.wait_for_metric("varco_saved_calls", 1)
+    border.stop()
+    border.start().import_example_lists().wait_for_metric("varco_number_list_entries", 11, list="ported")
+    failed_starts = border.folder / "state/calls.restoring"
+    wait_until(lambda: failed_starts.exists() == on_probation, "the end of the probation")
+    os.truncate(border.folder / "state/numbers/lists.mdb", 0)
+    assert called_number(core, beta, "112") == "+39C97021129201"
+    assert not failed_starts.exists() or failed_starts.read_bytes() == b""
+    hang_up(*standing)

@@ -100,9 +100,14 @@ bool Border::recovers(const UdpSocket& to) {
     alice->send(bridge.a.local, voice(++sent));
     return !to.receive(std::chrono::milliseconds(20)).bytes.empty();
   });
-  const Bytes last = voice(++sent);
-  alice->send(bridge.a.local, last);
-  return heard && eventually([&] { return to.receive().bytes == last; });
+  // What the kernel had queued can arrive before the relay knows of the change, so one more packet may still be lost.
+  return heard && eventually([&] {
+           const Bytes last = voice(++sent);
+           alice->send(bridge.a.local, last);
+           Bytes got = to.receive(std::chrono::milliseconds(500)).bytes;
+           while (!got.empty() && got != last) got = to.receive(std::chrono::milliseconds(500)).bytes;
+           return got == last;
+         });
 }
 
 void Border::settle() {

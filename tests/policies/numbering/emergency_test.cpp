@@ -68,6 +68,7 @@ TEST_F(Emergency, ACarrierCodeInFrontIsIgnored) {
     EXPECT_EQ(call(core, dialled), "beta +39C97021129201") << dialled;
     EXPECT_TRUE(is_emergency_uri(as_uri(dialled))) << dialled;
   }
+  EXPECT_EQ(call(core, "10224112").find("C97"), std::string::npos) << "1022 is a code, and 4112 no emergency number";
 }
 
 TEST_F(Emergency, AnOperatorsCallSurvivesWhatWouldEndAnother) {

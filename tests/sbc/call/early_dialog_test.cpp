@@ -316,8 +316,12 @@ TEST_F(CallFlow, ForkWithoutAUsableCodecLeavesAnUpdatedSessionAlone) {
 
 TEST_F(CallFlow, EndOfOneForkIsNotTheEndOfTheCallersDialog) {
   auto call = ringing_call();
-  call.b.reply_to_invite(199);
+  End fork = call.b;
+  fork.dialog.local_tag = "fork";
+  fork.reply_to_invite(199);
   EXPECT_TRUE(call.a.quiet());
+  call.a.send(Method::info);
+  EXPECT_EQ(call.b.expect(Method::info).to().tag, call.b.dialog.local_tag);
 }
 
 }  // namespace varco::sbc::test

@@ -242,6 +242,10 @@ TEST_F(CallFlow, EmergencyCallersNewLocationGoesOnThoughTheMediaDoesNotChange) {
     answer(call);
     call.a.send(Method::update, {}, located);
     call.a.expect(200);
+    call.b.expect(onward);
+    call.b.reply(491);
+    if (onward == Method::invite) call.b.expect(Method::ack);
+    wait(4s);
     EXPECT_EQ(text(call.b.expect(onward), "Geolocation"), "<https://lis.example/7>");
     call.b.reply(200);
   }

@@ -61,4 +61,22 @@ TEST_F(CallFlow, CallersLateAnswerIsTakenOrAskedForAfterARestart) {
   }
 }
 
+TEST_F(CallFlow, CallEndsIfItsLostAnswerCannotBeHadAgain) {
+  End caller = core.prepare_call(rome);
+  caller.send(Method::invite);
+  End callee = beta.expect_call();
+  callee.reply(200, callee.sdp());
+  callee.expect(Method::ack);
+  caller.expect(200);
+  restart(world, bridge());
+  for (const int status : {491, 488}) {
+    caller.expect(Method::invite);
+    caller.reply(status);
+    caller.expect(Method::ack);
+    wait(2s);
+  }
+  caller.expect(Method::bye);
+  callee.expect(Method::bye);
+}
+
 }  // namespace varco::sbc::test
