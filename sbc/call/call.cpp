@@ -66,8 +66,11 @@ bool Call::restore(SavedCall saved) {
   }
   media().rollback();
   watch_afresh();
-  // The ACK with the caller's answer may have come while nobody was here.
-  if (media().awaits_late_answer()) own_update(Side::caller).restate_session();
+  // An answer may have come while nobody was here: to a later offer, or in the caller's ACK.
+  for (const Side side : {Side::caller, Side::callee}) {
+    const bool owes_answer = side == Side::caller && media().awaits_late_answer();
+    if (owes_answer || media().was_offered_another(side)) own_update(side).restate_session();
+  }
   changed();
   return true;
 }

@@ -19,7 +19,9 @@ void OwnUpdate::deliver(policies::Content content) {
 }
 
 void OwnUpdate::restate_session() {
-  if (!std::exchange(with_offer_, true)) begin();
+  if (std::exchange(with_offer_, true)) return;
+  call_.media().renew_version(to_);
+  begin();
 }
 
 void OwnUpdate::begin() {

@@ -64,6 +64,10 @@ class MediaSession {
 
   // What we last gave `to` and is in force, for a repeat or for a refresh of our own. Empty before the first answer.
   [[nodiscard]] std::string current_sdp(Side to) const;
+  // Whether `to` was sent a later offer than that, and so may have agreed to it.
+  [[nodiscard]] bool was_offered_another(Side to) const { return leg(to).origin.highest > leg(to).origin.version; }
+  // RFC 3264 §8: gives `current_sdp(to)` a version above every one that `to` has seen.
+  void renew_version(Side to) { leg(to).origin.version = next_version(leg(to).origin, true); }
   // `from` answered an offer of `current_sdp(from)`. The other leg does not change.
   void refreshed(Side from, std::string_view text, Time now);
   // If this offer changes nothing, its answer: the other leg need not hear of it.

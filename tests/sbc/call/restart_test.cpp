@@ -26,20 +26,24 @@ TEST_F(CallFlow, SavedCallGoesOnUnderAnotherNumberOfShards) {
   EXPECT_EQ(*record().ended - record().started, 20s);
 }
 
-TEST_F(CallFlow, ReinviteUnderWayAtAStopIsUndoneOnBothLegs) {
-  auto call = answered_call();
-  call.a.send(Method::invite, call.a.sdp("18 101"));
-  call.b.expect(Method::invite);
-  world.shard_for(call.a.dialog.call_id).release_unanswered(world.now());
-  call.a.expect(487);
-  restart(world, bridge());
+TEST_F(CallFlow, OfferUnderWayAtAStopIsUndoneOnBothLegs) {
+  for (const Method method : {Method::invite, Method::update}) {
+    auto call = answered_call();
+    call.a.send(method, call.a.sdp("18 101"));
+    const sip::Message forgotten = call.b.expect(method);
+    EXPECT_THAT(body(forgotten), HasSubstr(" 2 IN IP4"));
+    world.shard_for(call.a.dialog.call_id).release_unanswered(world.now());
+    call.a.expect(487);
+    restart(world, bridge());
 
-  call.b.reply(200, call.b.sdp("18 101"));
-  call.b.expect(Method::ack);
-  EXPECT_THAT(body(call.b.expect(Method::invite)), HasSubstr("RTP/AVP 8 "));
-  call.b.reply(200, call.b.sdp());
-  call.b.expect(Method::ack);
-  hang_up(call.a, call.b);
+    const std::string restated = body(call.b.expect(Method::invite));
+    EXPECT_THAT(restated, testing::AllOf(HasSubstr(" 3 IN IP4"), HasSubstr("RTP/AVP 8 ")));
+    call.b.reply(forgotten, 200, call.b.sdp("18 101"));
+    if (method == Method::invite) call.b.expect(Method::ack);
+    call.b.reply(200, call.b.sdp());
+    call.b.expect(Method::ack);
+    hang_up(call.a, call.b);
+  }
 }
 
 TEST_F(CallFlow, CallersLateAnswerIsTakenOrAskedForAfterARestart) {
