@@ -62,7 +62,7 @@ inline bool is_speech(const Stream& stream) { return !is_declined(stream) && is_
 // `other_lines` without the b= lines.
 inline std::string_view attribute_lines(const Stream& stream) {
   std::string_view lines = stream.other_lines;
-  while (lines.starts_with("b=")) lines.remove_prefix(lines.find('\n') + 1);
+  while (lines.starts_with("b=")) lines.remove_prefix(std::min(lines.find('\n'), lines.size() - 1) + 1);
   return lines;
 }
 
