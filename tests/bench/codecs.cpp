@@ -174,7 +174,8 @@ void transcoded_calls(benchmark::State& state) {
   }
   const double load = (other_threads_seconds() - start) * packets_a_second / round;
   state.counters["load"] = load;
-  state.counters["calls_a_core"] = static_cast<double>(calls) / load;
+  // A relay that loses packets has not done the work.
+  state.counters["calls_a_core"] = under_way == 0 ? static_cast<double>(calls) / load : 0;
   state.counters["lost"] = static_cast<double>(under_way);
   state.counters["backlog_ms"] = 10 * static_cast<double>(most_under_way) / static_cast<double>(calls);
 }
@@ -202,7 +203,7 @@ void offer_and_answer(benchmark::State& state) {
 }
 
 BENCHMARK(g729_alone)->Unit(benchmark::kMicrosecond);
-BENCHMARK(transcoded_calls)->Arg(250)->Arg(300)->Iterations(500)->Unit(benchmark::kMillisecond);
+BENCHMARK(transcoded_calls)->Arg(150)->Arg(200)->Arg(250)->Iterations(500)->Unit(benchmark::kMillisecond);
 BENCHMARK(offer_and_answer)->Unit(benchmark::kMicrosecond);
 
 }  // namespace
