@@ -98,7 +98,7 @@ def soak(run: Run) -> None:
     count, rate = (100_000 if run.quick else 1_000_000), 2000
     with run.lab() as lab:
         load = Load(lab, run.tools)
-        # It may share the machine, so a pause must not shed calls or end them for want of a transcoder.
+        # A pause of the machine must not shed calls or end them for want of a transcoder.
         varco = start_varco(lab, {"overload.queue_delay_ms": 0, "media.max_transcoded": 2000})
         calls = load.place(count, rate, "mixed", TALK_MS)
         memory = []
