@@ -1,10 +1,13 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
-#include <map>
+#include <memory>
 #include <optional>
+#include <vector>
 
 namespace varco::sip {
 
@@ -33,20 +36,28 @@ class TimerQueue {
  private:
   friend class Timer;
 
-  // The timers of one deadline, linked in the order they were started. Most calls' timers are far out of the cache,
-  // and a heap would touch a dozen of them to remove one.
+  // Most calls' timers are far out of the cache, and a heap or a tree would touch a dozen of them for each change. So
+  // the timers of one deadline are linked in the order they were started, and neighbouring deadlines share a page.
+  static constexpr std::uint64_t page_ticks = 64;
   struct Tick {
     Timer* first = nullptr;
     Timer* last = nullptr;
   };
-  using Ticks = std::map<TimePoint, Tick>;
+  struct Page {
+    std::uint64_t number = 0;
+    std::uint64_t in_use = 0;  // a bit for each tick
+    std::unique_ptr<std::array<Tick, page_ticks>> ticks;
+  };
 
+  std::vector<Page>::iterator place_of(std::uint64_t tick);
+  std::uint64_t next_tick() const;
   void insert(Timer& timer, Duration delay);
   void remove(Timer& timer);
 
   TimePoint now_;
   std::size_t size_ = 0;
-  Ticks ticks_;
+  std::vector<Page> pages_;  // those in use, the soonest last
+  std::unique_ptr<std::array<Tick, page_ticks>> spare_;
 };
 
 // Fires once, unless it is stopped, restarted or destroyed first. Its action may destroy it.
@@ -65,7 +76,7 @@ class Timer {
   friend class TimerQueue;
 
   TimerQueue& queue_;
-  TimerQueue::Ticks::iterator tick_;
+  std::uint64_t tick_ = 0;
   Timer* previous_ = nullptr;
   Timer* next_ = nullptr;
   std::function<void()> action_;

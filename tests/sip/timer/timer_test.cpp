@@ -52,12 +52,15 @@ TEST(Timer, RandomStartsAndStopsFireInOrder) {
       timers[which].stop();
       running.erase(which);
     } else {
-      const std::pair rank{Duration{random() % 100 * 10}, step};
+      const std::pair rank{Duration{random() % 400 * (step % 2 == 0 ? 10 : 9000)}, step};
       running[which] = rank;
       timers[which].start(rank.first, [&fired, rank] { fired.push_back(rank); });
     }
   }
-  queue.advance_to(TimePoint{} + 1s);
+  while (const auto deadline = queue.next_deadline()) {
+    queue.advance_to(*deadline);
+    ASSERT_EQ(TimePoint{} + fired.back().first, *deadline);
+  }
 
   std::vector<std::pair<Duration, int>> expected;
   expected.reserve(running.size());
