@@ -1,9 +1,12 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
+#include <functional>
 #include <memory>
+#include <span>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
 #include "sbc/call/call.hpp"
@@ -25,21 +28,26 @@ class CallTable final : public CallRegistry {
   Leg* leg_for(const sip::Message& message, const sip::Path& path) const;
   // RFC 3261 §8.2.2.2: whether `invite` is one that we are still answering, come by another way.
   bool is_merged(const sip::Message& invite) const;
-  std::size_t legs_with(std::string_view call_id) const { return legs_.count(call_id); }
+  std::size_t legs_with(std::string_view call_id) const;
+  Call* answered_call(const CallSummary& call) const;
 
   bool reviews_due() const { return !to_review_.empty(); }
   void review();
 
   const auto& calls() const { return calls_; }
-  const auto& legs() const { return legs_; }
+  void for_each_leg(const std::function<void(Leg&)>& visit) const;
 
   void add(Leg& leg) override;
   void remove(Leg& leg) override;
   void review_later(Call& call) override { to_review_.push_back(&call); }
 
  private:
-  std::unordered_multimap<std::string_view, Leg*> legs_;  // the keys are the legs' own
-  std::unordered_map<const Call*, std::unique_ptr<Call>> calls_;
+  // The legs whose Call-ID has the same hash.
+  std::span<Leg* const> candidates(std::string_view call_id) const;
+
+  // Flat and keyed by hash, so that neither a search nor growth reads other calls, which are out of the cache.
+  boost::unordered_flat_map<std::size_t, boost::container::small_vector<Leg*, 1>> legs_;
+  boost::unordered_flat_map<const Call*, std::unique_ptr<Call>> calls_;
   std::vector<Call*> to_review_;
 };
 

@@ -146,9 +146,9 @@ class Shard::Core {
     failure_round_.start(least_time_between_failure_rounds, [this] { report_failed_paths(); });
     // A leg that fails over adds another to the table.
     std::vector<Leg*> busy;
-    for (const auto& [call_id, leg] : table.legs()) {
-      if (leg->transactions().size() != 0) busy.push_back(leg);
-    }
+    table.for_each_leg([&](Leg& leg) {
+      if (leg.transactions().size() != 0) busy.push_back(&leg);
+    });
     for (const sip::Path& path : std::exchange(failed_paths_, {})) {
       for (Leg* leg : busy) leg->on_transport_error(path);
       if (prober_) prober_->on_transport_error(path);
@@ -207,7 +207,7 @@ bool Shard::has_call(std::string_view call_id) const { return core_->table.legs_
 
 ShardLoad Shard::load() const {
   ShardLoad load{.calls = core_->table.calls().size(), .timers = core_->environment.timers.size()};
-  for (const auto& [call_id, leg] : core_->table.legs()) load.transactions += leg->transactions().size();
+  core_->table.for_each_leg([&](Leg& leg) { load.transactions += leg.transactions().size(); });
   return load;
 }
 
@@ -244,15 +244,11 @@ void Shard::release_unanswered(Instant now) {
 }
 
 bool Shard::hand_over(const CallSummary& call) {
-  const auto [first, last] = core_->table.legs().equal_range(call.in.sip_call_id);
-  for (auto leg = first; leg != last; ++leg) {
-    Call& held = leg->second->call();
-    if (held.summary().id != call.id || held.phase() != Call::Phase::answered) continue;
-    held.hand_over();
-    core_->table.destroy(held);
-    return true;
-  }
-  return false;
+  Call* held = core_->table.answered_call(call);
+  if (held == nullptr) return false;
+  held->hand_over();
+  core_->table.destroy(*held);
+  return true;
 }
 
 std::vector<CallId> Shard::stand_by(Instant now) {
