@@ -2,7 +2,6 @@
 #include <array>
 #include <cstring>
 
-#include "sip/message/libre/decode.hpp"
 #include "sip/message/limits.hpp"
 #include "sip/message/lines.hpp"
 #include "sip/message/message.hpp"
@@ -42,6 +41,20 @@ bool is_visible(std::string_view text) {
 
 // A user part may hold a '?' of its own.
 bool has_uri_headers(std::string_view uri) { return uri.find('?', uri.find('@') + 1) != std::string_view::npos; }
+
+struct Sequence {
+  std::uint32_t number = 0;
+  std::string_view method;
+};
+
+std::optional<Sequence> read_sequence(std::string_view value) {
+  std::size_t digits = 0;
+  while (digits < value.size() && value[digits] != ' ' && value[digits] != '\t') ++digits;
+  const auto number = parse_number(value.substr(0, digits));
+  const std::string_view method = value.substr(std::min(value.find_first_not_of(" \t", digits), value.size()));
+  if (!number || !is_token(method)) return std::nullopt;
+  return Sequence{*number, method};
+}
 
 bool read_party(std::string_view value, Party& party) {
   party.value = value;
@@ -171,7 +184,7 @@ class MessageParser {
     if (!vias) fail("Missing Via");
     if (vias && !read_via(take_item(*vias, ','), message_.via_)) fail("Malformed Via");
 
-    const auto sequence = libre::decode_cseq(field(Field::cseq).value_or(""));
+    const auto sequence = read_sequence(field(Field::cseq).value_or(""));
     if (!sequence) fail(field(Field::cseq) ? "Malformed CSeq" : "Missing CSeq");
     if (sequence && is_request_ && sequence->method != method_) fail("CSeq Names Another Method");
     if (sequence && !is_request_) method_ = sequence->method;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sip/message/libre/decode.hpp"
+#include "sip/message/host_port.hpp"
 #include "sip/message/syntax.hpp"
 
 namespace varco::sip {
@@ -16,7 +16,7 @@ bool read_protocol_and_sender(std::string_view text, Via& via) {
   text = trim(text);
   via.transport = {text.begin(), std::ranges::find_if(text, [](char c) { return c == ' ' || c == '\t'; })};
   via.sent_by = trim(text.substr(via.transport.size()));
-  const auto sender = libre::decode_host_port(via.sent_by);
+  const auto sender = read_host_port(via.sent_by);
   if (!sender) return false;
   via.host = sender->host;
   via.port = sender->port;
