@@ -1,5 +1,5 @@
 find_package(Boost 1.81 REQUIRED)
-pkg_check_modules(RELAY_LIBRARIES REQUIRED IMPORTED_TARGET libbpf>=1.0 libmnl spandsp)
+pkg_check_modules(RELAY_LIBRARIES REQUIRED IMPORTED_TARGET libbpf>=1.0 libmnl liburing spandsp)
 include(xdp/object.cmake)
 
 varco_room(varco_media_relay Boost::headers PkgConfig::RELAY_LIBRARIES)

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/container/static_vector.hpp>
 #include <cerrno>
 #include <vector>
 
+#include "media-relay/pacer.hpp"
 #include "media-relay/threads.hpp"
 
 namespace varco::media {
@@ -14,38 +16,22 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::uint64_t waker_token = ~std::uint64_t{0};
 constexpr std::size_t max_events = 256;
+constexpr std::size_t most_removed = 64;
+constexpr std::size_t cache_line = 64;
 
-// Waking the thread costs more than relaying a packet. Under load it pauses between rounds, so that each has several.
-class Pacer {
- public:
-  static constexpr auto pause = 500us;
+// An event holds the address of its bridge plus the number of the socket.
+static_assert(alignof(SocketBridge) % SocketBridge::sockets == 0);
 
-  bool should_pause(std::size_t packets, Time now) {
-    constexpr auto window = 20ms;
-    constexpr std::size_t busy_from = 100;  // packets in a window: about 50 calls
-    if (now - window_start_ >= window) {
-      busy_ = packets_ >= busy_from && now - window_start_ < 2 * window;
-      window_start_ = now;
-      packets_ = 0;
-    }
-    packets_ += packets;
-    return busy_ && packets < batch_size;
-  }
-
- private:
-  Time window_start_;
-  std::size_t packets_ = 0;
-  bool busy_ = false;
-};
+constexpr std::size_t busy_packets_per_second = 5000;  // about 50 calls
+constexpr auto pause_when_busy = 500us;
 
 }  // namespace
 
 tl::expected<std::unique_ptr<SocketWorker>, std::string> SocketWorker::start() {
   Descriptor poller(::epoll_create1(EPOLL_CLOEXEC));
   Descriptor waker(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
-  epoll_event event{.events = EPOLLIN | EPOLLET, .data = {.u64 = waker_token}};
+  epoll_event event{.events = EPOLLIN | EPOLLET, .data = {.ptr = nullptr}};
   if (!poller || !waker || ::epoll_ctl(poller.get(), EPOLL_CTL_ADD, waker.get(), &event) < 0) {
     return tl::unexpected("cannot start the socket engine: " + error_text(errno));
   }
@@ -68,7 +54,7 @@ void SocketWorker::add(std::uint32_t id, const std::shared_ptr<SocketBridge>& br
     if (bridge->is_processed()) processed_[id] = bridge;
   }
   for (unsigned socket = 0; socket < SocketBridge::sockets; ++socket) {
-    epoll_event event{.events = EPOLLIN, .data = {.u64 = std::uint64_t{id} * SocketBridge::sockets + socket}};
+    epoll_event event{.events = EPOLLIN, .data = {.ptr = reinterpret_cast<char*>(bridge.get()) + socket}};
     ::epoll_ctl(poller_.get(), EPOLL_CTL_ADD, bridge->fd(socket), &event);
   }
   if (bridge->is_processed()) wake();
@@ -85,6 +71,14 @@ void SocketWorker::remove(std::uint32_t id) {
     ::epoll_ctl(poller_.get(), EPOLL_CTL_DEL, bridge->fd(socket), nullptr);
   }
   bridge->stop();
+  const std::lock_guard lock(mutex_);
+  removed_.push_back(std::move(bridge));
+  if (removed_.size() == most_removed) wake();
+}
+
+void SocketWorker::forget_removed() {
+  const std::lock_guard lock(mutex_);
+  removed_.clear();
 }
 
 std::size_t SocketWorker::load() const {
@@ -97,7 +91,7 @@ void SocketWorker::wake() { ::eventfd_write(waker_.get(), 1); }
 
 void SocketWorker::run() {
   std::array<epoll_event, max_events> events{};
-  Pacer pacer;
+  Pacer pacer(busy_packets_per_second);
   Time next_tick;
   bool ticking = false;
   while (!stopping_) {
@@ -106,6 +100,7 @@ void SocketWorker::run() {
     const int ready = ::epoll_wait(poller_.get(), events.data(), max_events, timeout);
     const auto served = std::span(events).first(static_cast<std::size_t>(std::max(ready, 0)));
     const std::size_t packets = serve(served);
+    forget_removed();
 
     const Time now = Time::clock::now();
     if (!ticking || now >= next_tick) {
@@ -113,23 +108,61 @@ void SocketWorker::run() {
       if (!ticking || next_tick <= now) next_tick = now + StreamProcessor::tick_interval;
       ticking = tick(now);
     }
-    if (pacer.should_pause(packets, now)) std::this_thread::sleep_for(Pacer::pause);
+    if (pacer.is_busy(packets, now) && packets < batch_size) std::this_thread::sleep_for(pause_when_busy);
   }
 }
 
+// A stream has a socket of its own, which mostly holds one packet: those share their system calls. A socket that is
+// still ready after that has a backlog, and gets a batch to itself.
 std::size_t SocketWorker::serve(std::span<const epoll_event> events) {
-  std::size_t packets = 0;
+  ++round_;
   for (const epoll_event& event : events) {
-    const std::uint64_t token = event.data.u64;
-    std::shared_ptr<SocketBridge> bridge;
-    if (token != waker_token) {
-      const std::lock_guard lock(mutex_);
-      const auto found = bridges_.find(static_cast<std::uint32_t>(token / SocketBridge::sockets));
-      if (found != bridges_.end()) bridge = found->second;
+    for (std::size_t at = 0; at < sizeof(SocketBridge) && event.data.ptr != nullptr; at += cache_line) {
+      __builtin_prefetch(static_cast<char*>(event.data.ptr) + at);
     }
-    if (bridge) packets += bridge->serve(token % SocketBridge::sockets, batch_);
   }
-  return packets;
+  std::size_t packets = 0;
+  boost::container::static_vector<Ready, batch_size> held;
+  for (const epoll_event& event : events) {
+    if (event.data.ptr == nullptr) continue;
+    const auto socket = static_cast<unsigned>(reinterpret_cast<std::uintptr_t>(event.data.ptr) % SocketBridge::sockets);
+    auto* bridge = reinterpret_cast<SocketBridge*>(static_cast<char*>(event.data.ptr) - socket);
+    if (bridge->is_processed() || bridge->ready_again(socket, round_)) {
+      packets += bridge->serve(socket, batch_);
+    } else if (bridge->hold()) {
+      held.push_back({bridge, socket});
+    }
+    if (held.size() < batch_size) continue;
+    packets += serve_one_each({held.data(), held.size()});
+    held.clear();
+  }
+  return packets + (held.empty() ? 0 : serve_one_each({held.data(), held.size()}));
+}
+
+std::size_t SocketWorker::serve_one_each(std::span<const Ready> held) {
+  std::array<int, batch_size> fds{};
+  std::ranges::transform(held, fds.begin(), [](const Ready& each) { return each.bridge->fd(each.socket); });
+  const auto datagrams = batch_.receive_one_each(std::span(fds).first(held.size()), calls_);
+
+  std::array<Parcel, batch_size> parcels;
+  std::array<MessageCall, batch_size> sends;
+  std::array<Ready, batch_size> senders;
+  std::size_t count = 0;
+  for (std::size_t index = 0; index < held.size(); ++index) {
+    const auto [bridge, socket] = held[index];
+    const Datagram& datagram = datagrams[index];
+    if (const auto exit = datagram.source != 0 ? bridge->take(socket, datagram) : std::nullopt) {
+      sends[count] = {MessageCall::Kind::send, exit->fd, &parcels[count].pack(exit->to, datagram.bytes)};
+      senders[count++] = held[index];
+    } else {
+      bridge->release(socket, std::nullopt);
+    }
+  }
+  calls_.run(std::span(sends).first(count));
+  for (std::size_t index = 0; index < count; ++index) {
+    senders[index].bridge->release(senders[index].socket, sends[index].result);
+  }
+  return held.size();
 }
 
 bool SocketWorker::tick(Time now) {

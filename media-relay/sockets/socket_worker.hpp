@@ -10,6 +10,7 @@
 #include <string>
 #include <thread>
 #include <unordered_map>
+#include <vector>
 
 #include "media-relay/descriptor.hpp"
 #include "media-relay/sockets/socket_bridge.hpp"
@@ -35,8 +36,15 @@ class SocketWorker {
  private:
   using Bridges = std::unordered_map<std::uint32_t, std::shared_ptr<SocketBridge>>;
 
+  struct Ready {
+    SocketBridge* bridge = nullptr;
+    unsigned socket = 0;
+  };
+
   void run();
+  void forget_removed();
   std::size_t serve(std::span<const epoll_event> events);
+  std::size_t serve_one_each(std::span<const Ready> held);
   bool tick(Time now);
   void wake();
 
@@ -44,9 +52,13 @@ class SocketWorker {
   Descriptor waker_;
   SocketCounters counters_{};
   ReceiveBatch batch_;
-  mutable std::mutex mutex_;  // for the two maps; never held while a bridge works
+  MessageCalls calls_{batch_size};
+  std::uint32_t round_ = 1;
+  mutable std::mutex mutex_;  // for the next three; never held while a bridge works
   Bridges bridges_;
   Bridges processed_;
+  // An event points at its bridge, which must so live to the end of the round.
+  std::vector<std::shared_ptr<SocketBridge>> removed_;
   std::atomic<bool> stopping_ = false;
   std::thread thread_;
 };

@@ -99,7 +99,23 @@ void ReceiveBatch::prepare(std::size_t index) {
 
 std::span<Datagram> ReceiveBatch::receive(int fd) {
   const int received = ::recvmmsg(fd, headers_.data(), batch_size, 0, nullptr);
-  const auto count = static_cast<std::size_t>(std::max(received, 0));
+  return describe(static_cast<std::size_t>(std::max(received, 0)));
+}
+
+std::span<Datagram> ReceiveBatch::receive_one_each(std::span<const int> fds, MessageCalls& calls) {
+  std::array<MessageCall, batch_size> wanted;
+  for (std::size_t index = 0; index < fds.size(); ++index) {
+    wanted[index] = {MessageCall::Kind::receive, fds[index], &headers_[index].msg_hdr};
+  }
+  calls.run(std::span(wanted).first(fds.size()));
+  for (std::size_t index = 0; index < fds.size(); ++index) {
+    headers_[index].msg_len = static_cast<unsigned>(std::max(wanted[index].result, 0));
+    if (wanted[index].result < 0) slots_[index].source = {};
+  }
+  return describe(fds.size());
+}
+
+std::span<Datagram> ReceiveBatch::describe(std::size_t count) {
   const std::chrono::nanoseconds wall_clock = std::chrono::system_clock::now().time_since_epoch();
   const std::uint64_t now_ns = monotonic_ns();
   for (std::size_t index = 0; index < count; ++index) {
@@ -113,27 +129,29 @@ std::span<Datagram> ReceiveBatch::receive(int fd) {
   return std::span(datagrams_).first(count);
 }
 
-tl::expected<std::size_t, int> send_batch(int fd, Destination to,
-                                          std::span<const std::span<const std::uint8_t>> packets) {
-  sockaddr_in address{.sin_family = AF_INET, .sin_port = to.port, .sin_addr = {to.address}};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
+msghdr& Parcel::pack(Destination to, std::span<const std::uint8_t> packet) {
+  address_ = {.sin_family = AF_INET, .sin_port = to.port, .sin_addr = {to.address}};
+  part_ = {const_cast<std::uint8_t*>(packet.data()), packet.size()};
   const cmsghdr option{.cmsg_len = CMSG_LEN(sizeof(int)), .cmsg_level = IPPROTO_IP, .cmsg_type = IP_TOS};
   const int tos = to.tos;
-  std::memcpy(control.data(), &option, sizeof option);
-  std::memcpy(control.data() + CMSG_LEN(0), &tos, sizeof tos);
+  control_ = {};
+  std::memcpy(control_.data(), &option, sizeof option);
+  std::memcpy(control_.data() + CMSG_LEN(0), &tos, sizeof tos);
+  header_ = {.msg_name = &address_,
+             .msg_namelen = sizeof address_,
+             .msg_iov = &part_,
+             .msg_iovlen = 1,
+             .msg_control = control_.data(),
+             .msg_controllen = control_.size()};
+  return header_;
+}
 
-  std::array<iovec, batch_size> parts;
+tl::expected<std::size_t, int> send_batch(int fd, Destination to,
+                                          std::span<const std::span<const std::uint8_t>> packets) {
+  std::array<Parcel, batch_size> parcels;
   std::array<mmsghdr, batch_size> headers;
   const std::size_t count = std::min(packets.size(), batch_size);
-  for (std::size_t index = 0; index < count; ++index) {
-    parts[index] = {const_cast<std::uint8_t*>(packets[index].data()), packets[index].size()};
-    headers[index] = {{.msg_name = &address,
-                       .msg_namelen = sizeof address,
-                       .msg_iov = &parts[index],
-                       .msg_iovlen = 1,
-                       .msg_control = control.data(),
-                       .msg_controllen = control.size()}};
-  }
+  for (std::size_t index = 0; index < count; ++index) headers[index] = {parcels[index].pack(to, packets[index])};
   const int sent = ::sendmmsg(fd, headers.data(), static_cast<unsigned>(count), 0);
   if (sent < 0) return tl::unexpected(errno);
   return static_cast<std::size_t>(sent);

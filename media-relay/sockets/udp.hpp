@@ -14,6 +14,7 @@
 #include "media-relay/endpoint.hpp"
 #include "media-relay/flows/flow.h"
 #include "media-relay/relay.hpp"
+#include "media-relay/sockets/message_calls.hpp"
 
 namespace varco::media {
 
@@ -42,15 +43,17 @@ struct Datagram {
   std::uint64_t arrival_ns = 0;  // CLOCK_MONOTONIC, as the kernel received it
 };
 
-// Buffers for one recvmmsg().
+// Buffers for one batch of datagrams.
 class ReceiveBatch {
  public:
   ReceiveBatch();
   ReceiveBatch(const ReceiveBatch&) = delete;
   ReceiveBatch& operator=(const ReceiveBatch&) = delete;
 
-  // Valid until the next call.
+  // What these two give is valid until either is called again.
   std::span<Datagram> receive(int fd);
+  // One from each of up to batch_size sockets. Its source is 0 where none was waiting.
+  std::span<Datagram> receive_one_each(std::span<const int> fds, MessageCalls& calls);
 
  private:
   struct Slot {
@@ -61,6 +64,7 @@ class ReceiveBatch {
   };
 
   void prepare(std::size_t index);
+  std::span<Datagram> describe(std::size_t count);
 
   std::vector<Slot> slots_;
   std::array<mmsghdr, batch_size> headers_{};
@@ -72,6 +76,18 @@ struct Destination {
   __be32 address = 0;
   __be16 port = 0;
   std::uint8_t tos = 0;
+};
+
+// What sendmsg() needs for one packet.
+class Parcel {
+ public:
+  msghdr& pack(Destination to, std::span<const std::uint8_t> packet);
+
+ private:
+  sockaddr_in address_;
+  iovec part_;
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control_;
+  msghdr header_;
 };
 
 // Sends up to batch_size packets with one system call. Returns how many went, or errno if none did.

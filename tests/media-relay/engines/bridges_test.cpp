@@ -43,6 +43,32 @@ TEST_P(EveryEngine, SkipsPortsThatAreSipsOrAnotherProgramsAndReusesTheRest) {
   EXPECT_EQ(relay->set_bridge(bridge).error(), RelayError::not_allocated);
 }
 
+TEST_P(EveryEngine, ManyCallsThatTalkAtOnceLoseNothingWhileTheyChange) {
+  std::vector<Bridge> calls;
+  while (calls.size() < 40) {
+    connect();
+    calls.push_back(bridge);
+  }
+  if (GetParam() != Engine::sockets) settle();
+  for (std::size_t round = 0; round < 20; ++round) {
+    std::multiset<std::pair<std::uint16_t, Bytes>> sent_from;
+    std::multiset<std::pair<std::uint16_t, Bytes>> heard_from;
+    for (const Bridge& call : calls) {
+      alice->send(call.a.local, sent_from.emplace(call.b.local.port, voice(++sent))->second);
+    }
+    for (Bridge& call : calls) {
+      call.a.remote.port ^= 2U;
+      ASSERT_TRUE(relay->set_bridge(call));
+    }
+    while (heard_from.size() < calls.size()) {
+      const Received received = bob->receive();
+      ASSERT_FALSE(received.bytes.empty());
+      heard_from.emplace(received.source.port, received.bytes);
+    }
+    ASSERT_TRUE(heard_from == sent_from);
+  }
+}
+
 TEST_P(EveryEngine, RebridgesOnePairToAnotherAsInAFailover) {
   connect();
   const Endpoint abandoned = bridge.b.local;
