@@ -66,6 +66,23 @@ std::string line_of(Level level, std::string_view event, std::span<const Field> 
   return line;
 }
 
+// If a line of this event is to be written, how many were left out before it.
+std::optional<std::uint64_t> admit(Level level, std::string_view event) {
+  if (!enabled(level)) return std::nullopt;
+  State& log = state();
+  const auto left_out = log.rate_limit.pass(event, log.lines_per_second, std::chrono::steady_clock::now());
+  if (!left_out) ++log.rate_limited;
+  return left_out;
+}
+
+void emit(const std::string& line) {
+  if (const auto& background = state().background) {
+    background->log(spdlog::level::info, spdlog::string_view_t(line));
+  } else {
+    std::fputs((line + '\n').c_str(), stderr);
+  }
+}
+
 }  // namespace
 
 BackgroundWriter::BackgroundWriter() {
@@ -90,19 +107,11 @@ void configure(const Settings& settings) {
 bool enabled(Level level) { return level >= state().level.load(std::memory_order_relaxed); }
 
 void write(Level level, std::string_view event, std::span<const Field> fields) {
-  if (!enabled(level)) return;
-  State& log = state();
-  const auto left_out = log.rate_limit.pass(event, log.lines_per_second, std::chrono::steady_clock::now());
-  if (!left_out) {
-    ++log.rate_limited;
-    return;
-  }
-  const std::string line = line_of(level, event, fields, *left_out);
-  if (log.background) {
-    log.background->log(spdlog::level::info, spdlog::string_view_t(line));
-  } else {
-    std::fputs((line + '\n').c_str(), stderr);
-  }
+  if (const auto left_out = admit(level, event)) emit(line_of(level, event, fields, *left_out));
+}
+
+void write_if_due(Level level, std::string_view event, const std::function<std::vector<Field>()>& fields) {
+  if (const auto left_out = admit(level, event)) emit(line_of(level, event, fields(), *left_out));
 }
 
 Losses losses() { return {state().rate_limited, state().queue ? state().queue->overrun_counter() : 0}; }

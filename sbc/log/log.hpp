@@ -2,10 +2,12 @@
 
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // The process's log, on standard error, one line an event:
 //   log::info("media engine chosen", {{"engine", "xdp"}, {"interfaces", 2}});
@@ -46,6 +48,8 @@ bool enabled(Level level);
 
 // `event` is a literal: the rate limit is kept for each, and the next line of an event counts those left out.
 void write(Level level, std::string_view event, std::span<const Field> fields);
+// For an event that comes in floods: the fields are made only for a line that is written.
+void write_if_due(Level level, std::string_view event, const std::function<std::vector<Field>()>& fields);
 
 using Fields = std::initializer_list<Field>;
 inline void debug(std::string_view event, Fields fields = {}) { write(Level::debug, event, fields); }

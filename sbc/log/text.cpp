@@ -44,7 +44,8 @@ bool needs_no_escape(char c) { return c >= ' ' && c <= '~' && c != '"' && c != '
 void append_quoted(std::string& out, std::string_view text) {
   out += '"';
   while (true) {
-    const auto plain = static_cast<std::size_t>(std::ranges::find_if_not(text, needs_no_escape) - text.begin());
+    std::size_t plain = 0;
+    while (plain < text.size() && needs_no_escape(text[plain])) ++plain;
     out += text.substr(0, plain);
     text.remove_prefix(plain);
     if (text.empty()) break;
@@ -87,7 +88,7 @@ std::string iso_time(WallTime time) {
                      clock.minutes().count(), clock.seconds().count(), clock.subseconds().count());
 }
 
-std::string hex_id(CallId id) { return fmt::format("{:016x}", id.value); }
+std::string hex_id(CallId id) { return fmt::format(FMT_COMPILE("{:016x}"), id.value); }
 
 std::optional<CallId> parse_hex_id(std::string_view digits) {
   CallId id;

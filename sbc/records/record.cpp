@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 #include "sbc/log/text.hpp"
 
@@ -71,35 +70,37 @@ void visit_record(Visitor& visit, const Record& record) {
   visit.flag({"", "one_way_audio"}, record.media.one_way_audio);
 }
 
+// What stands before each value of a line.
+std::vector<std::string> json_keys() {
+  std::vector<std::string> keys;
+  for (const RecordField& field : record_fields()) keys.push_back((keys.empty() ? "{\"" : ",\"") + field.name + "\":");
+  return keys;
+}
+
 class JsonLine {
  public:
-  explicit JsonLine(std::string& out) : out_(out) {}
+  JsonLine(std::string& out, const std::vector<std::string>& keys) : out_(out), key_(keys.begin()) {}
 
-  void text(FieldName name, std::string_view value) {
-    key(name);
-    if (value.empty()) {
-      out_ += "null";
-    } else {
-      append_quoted(out_, value.substr(0, max_text_bytes));
-    }
+  void text(FieldName, std::string_view value) {
+    if (value.empty()) return put("null");
+    append_quoted(out_ += *key_++, value.substr(0, max_text_bytes));
   }
   void time(FieldName name, std::optional<WallTime> value) { text(name, value ? iso_time(*value) : ""); }
-  void flag(FieldName name, bool value) { key(name) += value ? "true" : "false"; }
-  void count(FieldName name, std::uint64_t value) { key(name) += fmt::format_int(value).c_str(); }
-  void decimal(FieldName name, std::optional<double> value) {
-    const bool known = value && std::isfinite(*value);
-    key(name) += known ? fmt::format(FMT_COMPILE("{}"), std::round(*value * 1000) / 1000) : "null";
+  void flag(FieldName, bool value) { put(value ? "true" : "false"); }
+  void count(FieldName, std::uint64_t value) {
+    const fmt::format_int digits(value);
+    put({digits.data(), digits.size()});
+  }
+  void decimal(FieldName, std::optional<double> value) {
+    if (!value || !std::isfinite(*value)) return put("null");
+    put(fmt::format(FMT_COMPILE("{}"), std::round(*value * 1000) / 1000));
   }
 
  private:
-  std::string& key(FieldName name) {
-    out_ += std::exchange(separator_, ',');
-    out_ += '"';
-    return out_.append(name.prefix).append(name.stem).append("\":");
-  }
+  void put(std::string_view value) { out_.append(*key_++).append(value); }
 
   std::string& out_;
-  char separator_ = '{';
+  std::vector<std::string>::const_iterator key_;
 };
 
 struct FieldList {
@@ -116,7 +117,8 @@ struct FieldList {
 }  // namespace
 
 void append_record(std::string& out, const Record& record) {
-  JsonLine line(out);
+  static const std::vector<std::string> keys = json_keys();
+  JsonLine line(out, keys);
   visit_record(line, record);
   out += "}\n";
 }

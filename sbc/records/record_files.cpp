@@ -79,6 +79,14 @@ bool write_all(int descriptor, std::string_view bytes) {
   return true;
 }
 
+// Records are seldom read back. Left in the page cache, a flood of them would push the number database out.
+void release_cache(int descriptor, std::size_t size_before, std::size_t size) {
+  constexpr std::size_t step = 2 << 20;
+  if (size / step != size_before / step) {
+    ::posix_fadvise(descriptor, 0, static_cast<off_t>(size / step * step), POSIX_FADV_DONTNEED);
+  }
+}
+
 }  // namespace
 
 std::vector<fs::path> list_record_files(const fs::path& folder) {
@@ -131,6 +139,7 @@ tl::expected<void, std::string> RecordFiles::append(std::string_view lines, Wall
     if (auto created = create(now); !created) return created;
   }
   if (write_all(descriptor_, lines) && ::fdatasync(descriptor_) == 0) {
+    release_cache(descriptor_, size_, size_ + lines.size());
     size_ += lines.size();
     return {};
   }

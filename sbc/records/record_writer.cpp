@@ -5,9 +5,11 @@
 namespace varco::sbc {
 namespace {
 
-constexpr BatchWorker<Record>::Limits record_queue{.bytes = 64 << 20, .linger = std::chrono::milliseconds(200)};
+constexpr BatchWorker<Record>::Limits record_queue{
+    .bytes = 64 << 20, .linger = std::chrono::milliseconds(200), .batch_bytes = 512 << 10};
 constexpr std::chrono::seconds complaint_interval{10};
 constexpr std::size_t joined_chunk_bytes = 256 << 10;
+constexpr std::size_t most_spare_bytes = 2 << 20;
 
 std::size_t bytes_held_by(const CallSummary& call) {
   const auto leg = [](const LegSummary& l) { return l.sip_call_id.size() + l.called.size() + l.calling.size(); };
@@ -54,7 +56,8 @@ void RecordWriter::handle(const std::vector<Record>& batch) {
 }
 
 void RecordWriter::add_to_backlog(const std::vector<Record>& batch, const RecordSettings& settings) {
-  Chunk chunk;
+  Chunk chunk{std::move(spare_lines_), {}};
+  chunk.lines.clear();
   for (const Record& record : batch) {
     if (backlog_bytes_ + chunk.lines.size() >= backlog_limit_) break;
     if (settings.enabled) append_record(chunk.lines, record);
@@ -82,13 +85,14 @@ void RecordWriter::add_to_backlog(const std::vector<Record>& batch, const Record
 
 void RecordWriter::write_backlog(const RecordSettings& settings) {
   while (!backlog_.empty()) {
-    const Chunk& chunk = backlog_.front();
+    Chunk& chunk = backlog_.front();
     const WallTime now = std::chrono::system_clock::now();
     if (const auto appended = files_->append(chunk.lines, now); !appended) return report(appended.error());
     written_ += chunk.calls.size();
     waiting_ -= chunk.calls.size();
     backlog_bytes_ -= chunk.lines.size();
     if (stored_) stored_(chunk.calls);
+    if (chunk.lines.capacity() <= most_spare_bytes) spare_lines_ = std::move(chunk.lines);
     backlog_.pop_front();
     files_->rotate(settings, now);
   }

@@ -47,6 +47,7 @@ class RecordWriter {
   std::size_t backlog_limit_;
   std::deque<Chunk> backlog_;
   std::size_t backlog_bytes_ = 0;
+  std::string spare_lines_;  // the memory of the last chunk, for the next
   std::chrono::steady_clock::time_point next_complaint_;
 
   std::atomic<std::uint64_t> written_ = 0;

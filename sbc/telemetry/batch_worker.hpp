@@ -3,6 +3,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <mutex>
 #include <thread>
@@ -18,6 +19,7 @@ class BatchWorker {
   struct Limits {
     std::size_t bytes = 0;
     std::chrono::milliseconds linger{};  // from a batch's first item until it is handled
+    std::size_t batch_bytes = SIZE_MAX;  // or until it is this large
   };
   // Also runs once a second with an empty batch, and a last time when the worker is destroyed.
   using Handler = std::function<void(std::vector<Item>& batch)>;
@@ -31,25 +33,30 @@ class BatchWorker {
     if (queued_bytes_ + bytes > limits_.bytes) return false;
     queued_bytes_ += bytes;
     queue_.push_back(std::move(item));
-    const bool first = queue_.size() == 1;
+    const bool filled = queued_bytes_ >= limits_.batch_bytes && queued_bytes_ - bytes < limits_.batch_bytes;
+    const bool due = queue_.size() == 1 || filled;
     lock.unlock();
-    if (first) wake_.notify_one();
+    if (due) wake_.notify_one();
     return true;
   }
 
  private:
+  static constexpr std::size_t kept_bytes = 2 << 20;
+
   void run(const std::stop_token& stop) {
     std::vector<Item> batch;
     for (bool last = false; !last;) {
       std::unique_lock lock(mutex_);
       if (wake_.wait_for(lock, stop, std::chrono::seconds(1), [this] { return !queue_.empty(); })) {
-        wake_.wait_for(lock, stop, limits_.linger, [] { return false; });
+        wake_.wait_for(lock, stop, limits_.linger, [this] { return queued_bytes_ >= limits_.batch_bytes; });
       }
       last = stop.stop_requested();
       batch.swap(queue_);
       queued_bytes_ = 0;
       lock.unlock();
       handler_(batch);
+      // A queue that grew while the thread was held up gives its memory back.
+      if (batch.capacity() * sizeof(Item) > kept_bytes) std::vector<Item>().swap(batch);
       batch.clear();
     }
   }

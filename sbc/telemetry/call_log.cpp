@@ -10,8 +10,7 @@ namespace {
 
 using log::Level;
 
-void call_line(Level level, std::string_view event, const CallSummary& call, std::string_view why = {}) {
-  if (!log::enabled(level)) return;
+std::vector<log::Field> fields_of(const CallSummary& call, std::string_view why) {
   std::vector<log::Field> fields;
   const auto add = [&](std::string_view name, std::string_view value) {
     if (!value.empty()) fields.emplace_back(name, value);
@@ -27,7 +26,11 @@ void call_line(Level level, std::string_view event, const CallSummary& call, std
   add("rule", call.rule);
   add("why", why.empty() ? call.reason : why);
   add("call_id", call.in.sip_call_id);
-  log::write(level, event, fields);
+  return fields;
+}
+
+void call_line(Level level, std::string_view event, const CallSummary& call, std::string_view why = {}) {
+  log::write_if_due(level, event, [&call, &why] { return fields_of(call, why); });
 }
 
 }  // namespace
