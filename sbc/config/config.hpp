@@ -91,6 +91,7 @@ struct Config {
   ClusterSettings cluster;
   std::filesystem::path state_dir;
   std::size_t threads = 1;
+  std::chrono::milliseconds batch{5};
 
   // What it was made from, for the next reload.
   std::shared_ptr<const config::Node> document;

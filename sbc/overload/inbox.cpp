@@ -26,6 +26,7 @@ void Inbox::Lanes::pass_turn() {
   turns.pop_front();
   if (lane->waiting.empty()) {
     lane->late_since.reset();
+    lane->standing = false;
   } else {
     turns.push_back(lane);
   }
@@ -69,6 +70,7 @@ void Inbox::take_new_call(Turn& turn, Time now, Duration target) {
 }
 
 bool Inbox::must_shed(Lane& lane, Time now, Duration target) {
+  if (lane.standing && now < lane.shedding_until) target /= standing_queue_divisor;
   if (target == Duration::zero() || now - lane.waiting.front().at <= target) {
     lane.late_since.reset();
     return false;
@@ -76,6 +78,7 @@ bool Inbox::must_shed(Lane& lane, Time now, Duration target) {
   if (!lane.late_since) lane.late_since = now;
   if (now >= lane.shedding_until && now - *lane.late_since < patience) return false;
   shedding_until_ = lane.shedding_until = now + calm;
+  lane.standing = true;
   return true;
 }
 

@@ -43,6 +43,9 @@ class Inbox {
   // the machine costs no call; and then until none has been shed for `calm`.
   static constexpr std::chrono::milliseconds patience{200};
   static constexpr std::chrono::milliseconds calm{1'000};
+  // From then on until its queue is empty, the target is this many times less. A long queue would only keep calls that
+  // are shed anyway from trying another route, and their bytes would go cold.
+  static constexpr int standing_queue_divisor = 10;
 
   // `source` tells peers apart. False if there is no room.
   bool push(std::size_t source, Arrival arrival);
@@ -60,6 +63,7 @@ class Inbox {
     std::size_t bytes = 0;
     std::optional<Time> late_since;
     Time shedding_until;
+    bool standing = false;
   };
 
   struct Lanes {

@@ -3,6 +3,7 @@
 #include <fmt/compile.h>
 
 #include <algorithm>
+#include <cstring>
 #include <functional>
 #include <utility>
 
@@ -20,6 +21,7 @@ namespace {
 
 constexpr std::size_t remembered_calls = 1 << 16;
 constexpr std::string_view shed_tag = "shed-503-";
+constexpr std::string_view shed_parameter = "tag=shed-503-";
 
 std::size_t fingerprint(std::string_view message) { return std::hash<std::string_view>{}(message); }
 
@@ -45,7 +47,7 @@ bool Shedder::shed(const Config& config, const sip::Path& path, std::string_view
   const policies::Party caller{&peer->crossing, peer->is_core, peer->international, peer->domain};
   const auto content = policies::own_failure(caller, refusal_.status, refusal_.cause);
   auto writer =
-      sip::Writer::response(*request, path, refusal_.status, {}, fmt::format(FMT_COMPILE("{}{:x}"), shed_tag, hash));
+      sip::Writer::response(*request, path, refusal_.status, {}, fmt::format(FMT_COMPILE("{}{:016x}"), shed_tag, hash));
   const std::string response = sip::finish_with_body(writer.headers(content.headers), content.parts);
   const sip::Path back = sip::response_path(*request, path);
   network_.send(back, response);
@@ -80,8 +82,9 @@ bool Shedder::has_shed(std::string_view invite) const {
   return recent_[hash % remembered_calls] == hash;
 }
 
-bool Shedder::is_own_ack(std::string_view message) const {
-  return !recent_.empty() && message.starts_with("ACK ") && message.find(shed_tag) != std::string_view::npos;
+bool Shedder::is_own_ack(std::string_view message) {
+  return message.starts_with("ACK ") &&
+         ::memmem(message.data(), message.size(), shed_parameter.data(), shed_parameter.size()) != nullptr;
 }
 
 }  // namespace varco::sbc

@@ -33,7 +33,7 @@ class Shedder {
   // Whether this very message was shed lately. Its repeat must be too, as the caller may have given the call up.
   bool has_shed(std::string_view invite) const;
   // Whether the message is the ACK of one of our refusals, and so needs no more work.
-  bool is_own_ack(std::string_view message) const;
+  static bool is_own_ack(std::string_view message);
 
   std::uint64_t calls_shed() const { return calls_shed_; }
 

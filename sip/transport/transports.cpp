@@ -38,13 +38,15 @@ class AsioTransports final : public Transports {
   }
 
   void send(const Path& path, std::string_view message) override {
-    if (path.transport == Transport::udp) {
-      for (const auto& socket : udp_sockets_) {
-        if (socket->local() == path.local) return socket->send(path.remote, message);
-      }
-    }
+    UdpSocket* socket = path.transport == Transport::udp ? udp_socket_at(path.local) : nullptr;
+    if (socket != nullptr) return socket->send(path.remote, message);
     // A UDP path from an address that is not ours ends here too, and is reported like any without a listener.
     boost::asio::post(context_.io, [this, path, copy = std::string(message)] { streams_.send(path, copy); });
+  }
+
+  void send_datagrams(const Endpoint& local, std::span<const Datagram> datagrams) override {
+    if (UdpSocket* socket = udp_socket_at(local)) return socket->send(datagrams);
+    for (const Datagram& datagram : datagrams) send({Transport::udp, local, datagram.remote}, datagram.bytes);
   }
 
   TransportTotals totals() const override {
@@ -53,6 +55,13 @@ class AsioTransports final : public Transports {
   }
 
  private:
+  UdpSocket* udp_socket_at(const Endpoint& local) const {
+    for (const auto& socket : udp_sockets_) {
+      if (socket->local() == local) return socket.get();
+    }
+    return nullptr;
+  }
+
   TransportContext context_;
   std::vector<std::unique_ptr<UdpSocket>> udp_sockets_;
   Streams streams_{context_};

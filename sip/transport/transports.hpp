@@ -80,8 +80,15 @@ struct TransportTotals {
   std::uint64_t messages_not_sent = 0;
 };
 
+// One datagram; or, with `segment_bytes`, several of that size one after the other.
+struct Datagram {
+  Endpoint remote;
+  std::string_view bytes;
+  std::size_t segment_bytes = 0;
+};
+
 // Every SIP socket. One thread runs `io`. Destroy this when that has stopped for good, and before `io` itself.
-// send() and totals() may be called from any thread; a datagram leaves at once, on the caller's, without a lock.
+// Its methods may be called from any thread; a datagram leaves at once, on the caller's, without a lock.
 // A message for TCP or TLS takes the path's connection, which is opened if need be. A response whose connection is gone
 // goes to the same address at its Via's port (RFC 3261 §18.2.2).
 class Transports : public Network {
@@ -90,6 +97,8 @@ class Transports : public Network {
                                                                    std::span<const Listener> listeners,
                                                                    TransportUser& user,
                                                                    const StreamLimits& limits = {});
+  // In their order, with few system calls.
+  virtual void send_datagrams(const Endpoint& local, std::span<const Datagram> datagrams) = 0;
   virtual TransportTotals totals() const = 0;
 };
 

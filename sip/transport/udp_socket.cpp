@@ -2,7 +2,9 @@
 
 #include <linux/errqueue.h>
 #include <netinet/ip_icmp.h>
+#include <netinet/udp.h>
 
+#include <algorithm>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/post.hpp>
 #include <cerrno>
@@ -23,6 +25,30 @@ bool is_failure(const sock_extended_err& error) {
 PathFailure unreachable_by(int error) {
   return {PathFailure::Kind::unreachable, std::system_category().message(error)};
 }
+
+// What the header of one outgoing datagram points at.
+class Outgoing {
+ public:
+  msghdr describe(const Datagram& datagram) {
+    to_ = to_sockaddr(datagram.remote);
+    slice_ = {const_cast<char*>(datagram.bytes.data()), datagram.bytes.size()};
+    msghdr header{.msg_name = &to_, .msg_namelen = sizeof to_, .msg_iov = &slice_, .msg_iovlen = 1};
+    if (datagram.segment_bytes == 0) return header;
+    const auto size = static_cast<std::uint16_t>(datagram.segment_bytes);
+    const cmsghdr option{.cmsg_len = CMSG_LEN(sizeof size), .cmsg_level = SOL_UDP, .cmsg_type = UDP_SEGMENT};
+    control_ = {};
+    std::memcpy(control_.data(), &option, sizeof option);
+    std::memcpy(control_.data() + CMSG_LEN(0), &size, sizeof size);
+    header.msg_control = control_.data();
+    header.msg_controllen = control_.size();
+    return header;
+  }
+
+ private:
+  sockaddr_in to_;
+  iovec slice_;
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(std::uint16_t))> control_;
+};
 
 }  // namespace
 
@@ -104,6 +130,28 @@ void UdpSocket::send(const Endpoint& remote, std::string_view message) {
     context_.user.on_failure({Transport::udp, local_, remote}, failure);
     context_.user.on_batch_end();
   });
+}
+
+// The one that stops a batch goes by itself, which also tells why. Segments may only be past the route's MTU, or the
+// device may be unable to cut them.
+void UdpSocket::send(std::span<const Datagram> datagrams) {
+  while (!datagrams.empty()) {
+    const auto tried = datagrams.first(std::min(datagrams.size(), batch));
+    const std::size_t sent = send_batch(tried);
+    datagrams = datagrams.subspan(std::min(sent + 1, tried.size()));
+    if (sent == tried.size()) continue;
+    const auto& [remote, bytes, segment_bytes] = tried[sent];
+    const std::size_t size = segment_bytes != 0 ? segment_bytes : bytes.size();
+    for (std::size_t at = 0; at < bytes.size(); at += size) send(remote, bytes.substr(at, size));
+  }
+}
+
+std::size_t UdpSocket::send_batch(std::span<const Datagram> datagrams) const {
+  std::array<Outgoing, batch> outgoing;
+  std::array<mmsghdr, batch> headers;
+  for (std::size_t i = 0; i < datagrams.size(); ++i) headers[i] = {outgoing[i].describe(datagrams[i])};
+  const int sent = sendmmsg(descriptor_, headers.data(), static_cast<unsigned>(datagrams.size()), 0);
+  return static_cast<std::size_t>(std::max(sent, 0));
 }
 
 }  // namespace varco::sip

@@ -6,6 +6,7 @@
 #include <array>
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <memory>
+#include <span>
 #include <string_view>
 
 #include "sip/transport/context.hpp"
@@ -18,15 +19,18 @@ class UdpSocket {
 
   const Endpoint& local() const { return local_; }
   void start();
-  void send(const Endpoint& remote, std::string_view message);  // from any thread
+  // These two from any thread.
+  void send(const Endpoint& remote, std::string_view message);
+  void send(std::span<const Datagram> datagrams);
 
  private:
   static constexpr std::size_t batch = 32;
-  static constexpr std::size_t batches_a_turn = 4;
+  static constexpr std::size_t batches_a_turn = 16;
   static constexpr std::size_t datagram_bytes = 65'536;
 
   std::size_t read_batch();
   void read_errors();
+  std::size_t send_batch(std::span<const Datagram> datagrams) const;
 
   TransportContext& context_;
   const Endpoint local_;

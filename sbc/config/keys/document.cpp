@@ -21,6 +21,8 @@ void process_keys(Keys& keys, Config& config) {
   config.threads = usable_cores();
   keys.add("threads", config.threads, integer<std::size_t>(1, max_shards), "Signalling shards",
            {.restart = true, .default_words = "the number of cores"});
+  keys.add("batch_ms", config.batch, milliseconds(0, 10),
+           "From 1,000 SIP messages a second, they are read this often, for less CPU; 0 to read each at once");
   keys.group("overload", "When new calls are shed", [&](Keys& overload) {
     overload.add("queue_delay_ms", config.overload.queue_delay, milliseconds(0, 2'000),
                  "A shard whose messages keep waiting longer than this sheds new calls; 0 for never");

@@ -1,5 +1,6 @@
 #include "sbc/runtime/signalling/dispatcher.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
@@ -14,6 +15,8 @@ namespace {
 // The reading thread runs other shards until it has been busy for this much of a period.
 constexpr std::chrono::milliseconds lending_period{20};
 constexpr std::chrono::milliseconds lending_limit{8};
+// More INVITEs in one read may be the start of an overload, which only the inbox can measure and shed.
+constexpr std::size_t most_invites_run = 8;
 
 // A dead address fails again with each probe, and is logged once in this time.
 constexpr std::chrono::minutes failure_memory{10};
@@ -27,25 +30,27 @@ Dispatcher::Dispatcher(const Snapshots& snapshots, const Workers& workers)
     : snapshots_{snapshots}, workers_{workers}, config_{snapshots.current()} {}
 
 void Dispatcher::on_message(const sip::Path& path, std::string_view bytes) {
+  ++messages_;
+  if (Shedder::is_own_ack(bytes)) return;
   const Instant now = instant_now();
   if (!batch_start_) batch_start_ = now.steady;
   const std::size_t shard = workers_.size() == 1 ? 0 : shard_of(sip::call_id_of(bytes), workers_.size());
   Worker& worker = *workers_[shard];
   const bool is_invite = sip::skip_line_ends(bytes).starts_with("INVITE ");
   if (may_run_here(shard, is_invite, now.steady) && worker.try_receive(path, bytes, now)) {
-    ran_invite_ = ran_invite_ || is_invite;
+    if (is_invite) ++invites_run_;
+    if (std::ranges::find(to_finish_, &worker) == to_finish_.end()) to_finish_.push_back(&worker);
   } else {
     enqueue(worker, path, bytes, now.steady);
   }
 }
 
-// A second INVITE in one read may be the start of an overload, which only the inbox can measure and shed.
 bool Dispatcher::may_run_here(std::size_t shard, bool is_invite, SteadyTime now) {
   if (now - period_start_ >= lending_period) {
     period_start_ = now;
     busy_ = {};
   }
-  return !(is_invite && ran_invite_) && (shard == 0 || busy_ < lending_limit);
+  return !(is_invite && invites_run_ == most_invites_run) && (shard == 0 || busy_ < lending_limit);
 }
 
 // What comes from no peer may still belong to a call with one that a reload removed. The shard knows.
@@ -56,9 +61,11 @@ void Dispatcher::enqueue(Worker& worker, const sip::Path& path, std::string_view
 }
 
 void Dispatcher::on_batch_end() {
+  for (Worker* worker : to_finish_) worker->finish_receiving();
+  to_finish_.clear();
   for (Worker* worker : to_wake_) worker->wake();
   to_wake_.clear();
-  ran_invite_ = false;
+  invites_run_ = 0;
   if (batch_start_) busy_ += std::chrono::steady_clock::now() - *std::exchange(batch_start_, std::nullopt);
 }
 

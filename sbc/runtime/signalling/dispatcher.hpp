@@ -25,6 +25,9 @@ class Dispatcher final : public sip::TransportUser {
   Dispatcher(const Snapshots& snapshots, const Workers& workers);
 
   void reconfigure() { config_ = snapshots_.current(); }
+  const Config& config() const { return *config_; }
+  // How many have come since the last call.
+  std::size_t take_message_count() { return std::exchange(messages_, 0); }
 
   void on_message(const sip::Path& path, std::string_view bytes) override;
   void on_batch_end() override;
@@ -41,7 +44,9 @@ class Dispatcher final : public sip::TransportUser {
   const Workers& workers_;
   std::shared_ptr<const Config> config_;
   std::vector<Worker*> to_wake_;
-  bool ran_invite_ = false;  // in this batch
+  std::vector<Worker*> to_finish_;
+  std::size_t invites_run_ = 0;  // in this batch
+  std::size_t messages_ = 0;
   std::optional<SteadyTime> batch_start_;
   SteadyTime period_start_;
   std::chrono::steady_clock::duration busy_{};  // in this period

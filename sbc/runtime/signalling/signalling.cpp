@@ -11,6 +11,7 @@
 #include <string>
 #include <thread>
 
+#include "media-relay/pacer.hpp"
 #include "sbc/runtime/signalling/dispatcher.hpp"
 #include "sbc/runtime/signalling/worker.hpp"
 
@@ -55,9 +56,10 @@ class ShardThreads final : public Signalling {
 
   void start() override {
     for (auto& loop : loops_) {
-      threads_.emplace_back([&loop, name = "shard-" + std::to_string(threads_.size())] {
+      threads_.emplace_back([this, &loop, name = "shard-" + std::to_string(threads_.size())] {
         pthread_setname_np(pthread_self(), name.c_str());
         const auto even_when_idle = boost::asio::make_work_guard(loop);
+        if (&loop == &loops_.front()) return read_in_rounds();
         loop.run();
       });
     }
@@ -88,6 +90,19 @@ class ShardThreads final : public Signalling {
   sip::TransportTotals transport_totals() const override { return transports_->totals(); }
 
  private:
+  // The thread pauses only when it has run out of work, and only for what is left of the round.
+  void read_in_rounds() {
+    constexpr std::size_t busy_messages_per_second = 1000;
+    media::Pacer pacer(busy_messages_per_second);
+    boost::asio::io_context& loop = loops_.front();
+    while (loop.run_one() != 0) {
+      const SteadyTime began = std::chrono::steady_clock::now();
+      loop.poll();
+      if (!pacer.is_busy(dispatcher_.take_message_count(), began)) continue;
+      std::this_thread::sleep_until(began + dispatcher_.config().batch);
+    }
+  }
+
   const Snapshots& snapshots_;
   std::deque<boost::asio::io_context> loops_;
   std::unique_ptr<sip::Transports> transports_;

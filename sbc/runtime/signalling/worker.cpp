@@ -15,24 +15,28 @@ namespace {
 // Timers are run together on this grid, so that a thread wakes for them at most 50 times a second.
 using TimerGrid = std::chrono::duration<std::int64_t, std::ratio<1, 50>>;
 
+constexpr std::chrono::milliseconds longest_spell{2};
+
 }  // namespace
 
 Instant instant_now() { return {std::chrono::steady_clock::now(), std::chrono::system_clock::now()}; }
 
 Worker::Worker(boost::asio::io_context& io, const ShardIdentity& identity, std::shared_ptr<const Config> config,
-               sip::Network& network, const SharedServices& services)
+               sip::Transports& transports, const SharedServices& services)
     : io_{io},
       roaming_{make_http_roaming_check(io)},
       config_{std::move(config)},
       now_{instant_now()},
       observer_{services.telemetry.make_observer()},
+      outbox_{transports, sip::Outbox::Order::kept},
+      refusals_{transports, sip::Outbox::Order::any},
       shard_{identity, config_,
-             Services{network, services.relay, services.admission, services.health, observer_, services.numbers, *this,
+             Services{outbox_, services.relay, services.admission, services.health, observer_, services.numbers, *this,
                       services.store},
              now_},
-      shedder_{network, observer_, std::random_device{}() * (std::uint64_t{1} << 32U) + std::random_device{}()},
+      shedder_{refusals_, observer_, std::random_device{}() * (std::uint64_t{1} << 32U) + std::random_device{}()},
       timer_{io} {
-  arm_timer();
+  finish();
 }
 
 bool Worker::try_receive(const sip::Path& path, std::string_view bytes, Instant now) {
@@ -41,8 +45,12 @@ bool Worker::try_receive(const sip::Path& path, std::string_view bytes, Instant 
   if (!lock) return false;
   advance(now);
   deliver(path, bytes);
-  arm_timer();
   return true;
+}
+
+void Worker::finish_receiving() {
+  if (const std::unique_lock lock{shard_mutex_, std::try_to_lock}; lock) return finish();
+  boost::asio::post(io_, [this] { visit([](Shard&, Instant) {}); });
 }
 
 bool Worker::enqueue(std::size_t source, Arrival arrival) {
@@ -56,11 +64,20 @@ void Worker::wake() {
   boost::asio::post(io_, [this] { work(); });
 }
 
-// One turn at a time, so that the thread reads its sockets and runs its timers in between. That also keeps the backlog
-// of an overload here, where it is measured and sorted, and not in the kernel.
+// A short spell at a time, so that the thread reads its sockets and runs its timers in between. That also keeps the
+// backlog of an overload here, where it is measured and sorted, and not in the kernel.
 void Worker::work() {
   const std::lock_guard lock{shard_mutex_};
   advance(instant_now());
+  const SteadyTime until = now_.steady + longest_spell;
+  bool more = take_turn();
+  for (; more && now_.steady < until; more = take_turn()) advance(instant_now());
+  finish();
+  if (more) wake();
+}
+
+// False if it has emptied the inbox.
+bool Worker::take_turn() {
   std::unique_lock inbox_lock{inbox_mutex_};
   const Turn turn = inbox_.take_turn(now_.steady, config_->overload.queue_delay);
   const bool more = !inbox_.empty();
@@ -72,12 +89,10 @@ void Worker::work() {
     if (!shed(arrival.path, arrival.bytes)) shard_.receive(arrival.path, arrival.bytes, now_);
   }
   for (const Arrival& arrival : turn.served) deliver(arrival.path, arrival.bytes);
-  arm_timer();
-  if (more) wake();
+  return more;
 }
 
 void Worker::deliver(const sip::Path& path, std::string_view bytes) {
-  if (shedder_.is_own_ack(bytes)) return;
   if (bytes.starts_with("INVITE ") && shedder_.has_shed(bytes) && shed(path, bytes)) return;
   shard_.receive(path, bytes, now_);
 }
@@ -89,6 +104,12 @@ bool Worker::shed(const sip::Path& path, std::string_view invite) {
 // A time that was read before the lock was taken may be older than the shard's own.
 void Worker::advance(Instant now) {
   if (now.steady > now_.steady) now_ = now;
+}
+
+void Worker::finish() {
+  outbox_.flush();
+  refusals_.flush();
+  arm_timer();
 }
 
 // A deadline that has moved later is left alone: one early wake-up is cheaper than a system call for each message.
@@ -112,7 +133,7 @@ void Worker::visit(const std::function<void(Shard&, Instant)>& visitor) {
   const std::lock_guard lock{shard_mutex_};
   advance(instant_now());
   visitor(shard_, now_);
-  arm_timer();
+  finish();
 }
 
 void Worker::reconfigure(std::shared_ptr<const Config> config) {

@@ -13,6 +13,7 @@
 #include "sbc/roaming/roaming_check.hpp"
 #include "sbc/runtime/signalling/signalling.hpp"
 #include "sbc/shard/shard.hpp"
+#include "sip/transport/outbox.hpp"
 
 namespace varco::sbc {
 
@@ -21,11 +22,13 @@ namespace varco::sbc {
 class Worker final : private RoamingCheck {
  public:
   Worker(boost::asio::io_context& io, const ShardIdentity& identity, std::shared_ptr<const Config> config,
-         sip::Network& network, const SharedServices& services);
+         sip::Transports& transports, const SharedServices& services);
 
-  // These three are for the one thread that reads the sockets.
+  // These four are for the one thread that reads the sockets.
   // Runs the shard on that thread, unless the shard is busy or earlier messages are waiting.
   bool try_receive(const sip::Path& path, std::string_view bytes, Instant now);
+  // Sends what that has made. Call it at the end of the batch.
+  void finish_receiving();
   // True if the worker needs a `wake`, which can wait until the batch has been sorted.
   bool enqueue(std::size_t source, Arrival arrival);
   void wake();
@@ -40,9 +43,11 @@ class Worker final : private RoamingCheck {
 
   void work();
   // The rest need `shard_mutex_`.
+  bool take_turn();
   void deliver(const sip::Path& path, std::string_view bytes);
   bool shed(const sip::Path& path, std::string_view invite);
   void advance(Instant now);
+  void finish();
   void arm_timer();
 
   boost::asio::io_context& io_;
@@ -52,6 +57,8 @@ class Worker final : private RoamingCheck {
   std::shared_ptr<const Config> config_;
   Instant now_;
   Observer& observer_;
+  sip::Outbox outbox_;
+  sip::Outbox refusals_;
   Shard shard_;
   Shedder shedder_;
   boost::asio::steady_timer timer_;

@@ -52,6 +52,21 @@ TEST_F(InboxTest, AFloodCostsAQuietPeerNothingAndLeavesTheShardFullyUsed) {
   EXPECT_LT(inbox.longest_recent_wait(now), 400ms);
 }
 
+TEST_F(InboxTest, ALastingFloodIsAnsweredWithinATenthOfTheTarget) {
+  offer({50}, 7s);
+  EXPECT_LE(inbox.longest_recent_wait(now), 11ms);
+  EXPECT_GT(served["0"], 6950);
+}
+
+TEST_F(InboxTest, ABurstAfterAFloodHasTheWholeTargetAgain) {
+  offer({50}, 1s);
+  while (!inbox.empty()) turn();
+  shed.clear();
+  for (int i = 0; i < 90; ++i) push(0, Urgency::new_call);
+  while (!inbox.empty()) turn();
+  EXPECT_TRUE(shed.empty());
+}
+
 TEST_F(InboxTest, TwoFloodsOfDifferentSizeGetTheSameShare) {
   offer({100, 20}, 5s);
   EXPECT_NEAR(served["0"], served["1"], 50);
