@@ -3,12 +3,14 @@
 import os
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from lab import NamespaceLab
 from lab.load import Load, Tally
 
 from .contenders import Contender, Varco, start_varco, starters
+from .cpu_cap import capped
 from .run import VARCO, Run
 
 BORDER_CPU, *OTHER_CPUS = sorted(os.sched_getaffinity(0), reverse=True)
@@ -18,6 +20,8 @@ ONE_CORE = {"threads": 1, "media.ports": [10000, 60000]}
 TALK_MS = 100
 # A backlog that grows through a trial shows as a slow answer long before anything is lost.
 SLOWEST_MS = 150
+# Of a core, for the overload: one generator cannot offer five times what a whole core serves.
+CAP = 1 / 3
 
 
 def _carries(run: Run, start: Callable[[NamespaceLab], Contender], rate: float, seconds: int) -> tuple[str, bool]:
@@ -34,17 +38,27 @@ def _carries(run: Run, start: Callable[[NamespaceLab], Contender], rate: float, 
                              and tally.offered_rate > 0.98 * rate)
 
 
+def _search_rate(run: Run, start: Callable[[NamespaceLab], Contender]) -> tuple[str, float]:
+    seconds, precision = (2, 1.25) if run.quick else (4, 1.06)
+    good, bad = 500.0, 32_000.0
+    while bad / good > precision:
+        rate = (good * bad) ** 0.5
+        name, carried = _carries(run, start, rate, seconds)
+        good, bad = (rate, bad) if carried else (good, rate)
+    assert good > 500, f"{name} carried no trial"
+    return name, good
+
+
 def highest_rate(run: Run) -> None:
     """Every process of the border on one core, and no call refused, repeated or slow."""
-    seconds, precision = (2, 1.25) if run.quick else (4, 1.06)
     for start in starters(run, ONE_CORE, ON_BORDER_CPU):
-        good, bad = 500.0, 32_000.0
-        while bad / good > precision:
-            rate = (good * bad) ** 0.5
-            name, carried = _carries(run, start, rate, seconds)
-            good, bad = (rate, bad) if carried else (good, rate)
-        assert good > 500, f"{name} carried no trial"
-        run.report("highest_rate", name, good, "calls/s")
+        run.report("highest_rate", *_search_rate(run, start), "calls/s")
+
+
+def _start_capped(lab: NamespaceLab, changes: Mapping[str, Any] | None = None) -> Varco:
+    varco = start_varco(lab, {**ONE_CORE, **(changes or {})}, ON_BORDER_CPU)
+    lab.cleanup.enter_context(capped(varco.border.process.pid, CAP))
+    return varco
 
 
 def _goodput(tally: Tally, seconds: int) -> float:
@@ -52,17 +66,17 @@ def _goodput(tally: Tally, seconds: int) -> float:
 
 
 def overload(run: Run) -> None:
-    """The core floods Varco's one core with five times its highest rate, while all other traffic goes on."""
-    if VARCO not in run.results.figures.get("highest_rate", {}):
-        highest_rate(run)
-    capacity = run.results.figures["highest_rate"][VARCO]
+    """The core floods a capped Varco with five times its highest rate, while all other traffic goes on."""
+    _, capacity = _search_rate(run, _start_capped)
+    run.report("overload_capacity", VARCO, capacity, "calls/s")
+    peak = capacity
     seconds = 3 if run.quick else 6
     branch = {"operator": "alfa", "interface": "inside", "addresses": ["192.0.2.3:5060"]}
     for times in (2, 5):
         with run.lab() as lab:
             load = Load(lab, run.tools, ON_OTHER_CPUS)
             lab.place("192.0.2.3")  # Before the first probe, or the branch's first calls wait for a second try of ARP.
-            varco = start_varco(lab, {**ONE_CORE, "peers.branch": branch}, ON_BORDER_CPU)
+            varco = _start_capped(lab, {"peers.branch": branch})
             established = load.place(500, 500, talk_ms=2000)
             established.wait_until_placed()
             with run.profiled(lab, varco.border.process.pid, f"overload-{times}"):
@@ -77,8 +91,9 @@ def overload(run: Run) -> None:
             subject = f"{times} times capacity"
             goodput = _goodput(flood, seconds) + sum(_goodput(tallies[name], seconds)
                                                      for name in ("emergency calls", "another peer's calls"))
+            peak = max(peak, goodput)
             run.report("overload_offered", subject, flood.offered_rate, "calls/s")
-            run.report("overload_goodput", subject, 100 * goodput / capacity, "% of the highest rate")
+            run.report("overload_goodput", subject, 100 * goodput / peak, "% of the peak")
             run.report("overload_slowest_answer", subject, flood.slowest_ms, "ms")
             run.report("overload_neither_served_nor_shed", subject, flood.failed, "calls")
             run.report("overload_others_slowest", subject, max(tally.slowest_ms for tally in tallies.values()), "ms")
