@@ -67,6 +67,9 @@ Decision<CrossedInvite> cross_invite(CrossingState& state, const Parties& partie
 Crossed cross_request(CrossingState& state, const Parties& parties, Side from, const Received& request,
                       Findings& findings);
 
+// Whether a re-INVITE or an UPDATE has more to pass on than SDP and ISUP, such as an emergency caller's new location.
+bool brings_news(const CrossingState& state, const Parties& parties, const Received& request);
+
 // A re-INVITE or an UPDATE that is answered here. If its ISUP crosses, `content` is that of an INFO.
 Crossed cross_isup_alone(CrossingState& state, const Parties& parties, Side from, const Received& request,
                          Findings& findings);

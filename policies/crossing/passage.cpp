@@ -82,7 +82,7 @@ Cause Passage::add_cause(bool with_release) {
 const sip::Part* Passage::pass_other_parts() {
   const sip::Part* refused = nullptr;
   for (const sip::Part& part : received.parts) {
-    if (part.is("application/sdp") || part.is(isup_media_type)) continue;
+    if (!is_other_part(part)) continue;
     if (body_crosses(part.media_type(), *from.settings, *to.settings, state.emergency)) {
       content.parts.push_back(part);
     } else if (refused == nullptr && !part.is_optional()) {

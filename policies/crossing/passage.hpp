@@ -58,6 +58,8 @@ class Passage {
   void pass_alert_info(std::string_view list);
 };
 
+inline bool is_other_part(const sip::Part& part) { return !part.is("application/sdp") && !part.is(isup_media_type); }
+
 // The answer to a request that stops here.
 Content own_answer(const Party& to, int status, std::string_view method);
 

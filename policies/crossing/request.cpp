@@ -1,7 +1,9 @@
+#include <algorithm>
 #include <utility>
 
 #include "policies/crossing/crossing.hpp"
 #include "policies/crossing/passage.hpp"
+#include "policies/headers/allow_lists.hpp"
 #include "policies/interworking/mid_call.hpp"
 
 namespace varco::policies {
@@ -55,6 +57,14 @@ void cross_information(Crossed& crossed, Passage& passage) {
 }
 
 }  // namespace
+
+bool brings_news(const CrossingState& state, const Parties& parties, const Received& request) {
+  const auto crosses = [&](const sip::Part& part) {
+    return is_other_part(part) &&
+           body_crosses(part.media_type(), *parties.caller.settings, *parties.callee.settings, state.emergency);
+  };
+  return (state.emergency && request.message.header("Geolocation")) || std::ranges::any_of(request.parts, crosses);
+}
 
 Crossed cross_isup_alone(CrossingState& state, const Parties& parties, Side from, const Received& request,
                          Findings& findings) {

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "policies/headers/allow_lists.hpp"
 #include "policies/interworking/isup_body.hpp"
 #include "sbc/call/call.hpp"
 #include "sbc/call/observer.hpp"
@@ -47,17 +46,6 @@ void relay_request(Call& call, Leg& from, sip::ServerTransaction& transaction, c
     }
   };
   to.send_request(request.message.method_name(), {std::move(crossed.content)}, std::move(on_outcome));
-}
-
-// Such as an emergency caller's new location.
-bool brings_news(const Call& call, const Leg& from, const Inbound& request) {
-  const bool emergency = call.summary().emergency;
-  const Peer& to = call.leg(other(from.side())).peer();
-  const auto crosses = [&](const sip::Part& part) {
-    return !part.is("application/sdp") && !part.is(policies::isup_media_type) &&
-           policies::body_crosses(part.media_type(), from.peer().crossing, to.crossing, emergency);
-  };
-  return (emergency && request.message.header("Geolocation")) || std::ranges::any_of(request.parts, crosses);
 }
 
 }  // namespace
@@ -140,7 +128,7 @@ policies::Crossed Call::cross_response(Leg& from, const Inbound& response, bool 
 }
 
 void Call::pass_remainder(Leg& from, const Inbound& request) {
-  if (!brings_news(*this, from, request)) return pass_isup_alone(from, request);
+  if (!policies::brings_news(state_.crossing, parties(), request.received())) return pass_isup_alone(from, request);
   own_update(other(from.side())).deliver(cross_request(from, request).content);
 }
 

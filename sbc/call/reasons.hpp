@@ -13,6 +13,7 @@ inline constexpr policies::Cause exchange_routing_error{25};
 inline constexpr policies::Cause normal_unspecified{31};
 inline constexpr policies::Cause network_out_of_order{38};
 inline constexpr policies::Cause temporary_failure{41};
+inline constexpr policies::Cause bearer_not_implemented{65};
 inline constexpr policies::Cause not_implemented{79};
 inline constexpr policies::Cause invalid_call_reference{81};
 inline constexpr policies::Cause incompatible_destination{88};

@@ -209,7 +209,7 @@ void Renegotiation::on_answer(const Inbound& success) {
   if (call_.media().refuses_fax(responder.side(), success.sdp(), call_.environment().now())) {
     call_.count_bandwidth();
     const auto refused = finish();
-    return refused->requester->refuse(*refused->request, 488, policies::Cause{65});  // ST 769 §7.7.2.1 d
+    return refused->requester->refuse(*refused->request, 488, cause::bearer_not_implemented);  // ST 769 §7.7.2.1 d
   }
   auto answer = take_answer(responder, success.sdp());
   const auto exchange = finish();

@@ -129,7 +129,7 @@ bool MediaSession::refuses_fax(Side from, std::string_view text, Time now) {
   if (!is_speech(in_force.stream) || answers(state_.exchange->sent) || !answers(in_force)) return false;
   refreshed(from, text, now);
   // It has accepted the version that had T.38.
-  leg(from).origin.version = next_version(leg(from).origin, true);
+  renew_version(from);
   rollback();
   return true;
 }

@@ -74,14 +74,9 @@ TEST_F(CallFlow, CoresInviteWithoutAnOfferGetsOneInThe200) {
 }
 
 TEST_F(CallFlow, AckThatDoesNotAnswerOurFirstOfferEndsTheCall) {
-  End a = core.prepare_call(rome);
-  a.send(Method::invite);
-  End b = beta.expect_call();
-  b.reply(200, b.sdp());
-  a.expect(200);
+  auto [a, b] = offerless_call();
   a.ack();
   a.expect(Method::bye);
-  b.expect(Method::ack);
   b.expect(Method::bye);
 }
 

@@ -48,12 +48,7 @@ TEST_F(CallFlow, OfferUnderWayAtAStopIsUndoneOnBothLegs) {
 
 TEST_F(CallFlow, CallersLateAnswerIsTakenOrAskedForAfterARestart) {
   for (const bool ack_is_lost : {false, true}) {
-    End caller = core.prepare_call(rome);
-    caller.send(Method::invite);
-    End callee = beta.expect_call();
-    callee.reply(200, callee.sdp());
-    callee.expect(Method::ack);
-    caller.expect(200);
+    auto [caller, callee] = offerless_call();
     restart(world, bridge());
 
     if (!ack_is_lost) caller.ack(caller.sdp("8 101", 5000));
@@ -66,12 +61,7 @@ TEST_F(CallFlow, CallersLateAnswerIsTakenOrAskedForAfterARestart) {
 }
 
 TEST_F(CallFlow, CallEndsIfItsLostAnswerCannotBeHadAgain) {
-  End caller = core.prepare_call(rome);
-  caller.send(Method::invite);
-  End callee = beta.expect_call();
-  callee.reply(200, callee.sdp());
-  callee.expect(Method::ack);
-  caller.expect(200);
+  auto [caller, callee] = offerless_call();
   restart(world, bridge());
   for (const int status : {491, 488}) {
     caller.expect(Method::invite);

@@ -22,6 +22,16 @@ Ends CallFlow::ringing_call(const Headers& headers) {
   return call;
 }
 
+Ends CallFlow::offerless_call() {
+  End caller = core.prepare_call(rome);
+  caller.send(sip::Method::invite);
+  End callee = beta.expect_call();
+  callee.reply(200, callee.sdp());
+  callee.expect(sip::Method::ack);
+  caller.expect(200);
+  return {std::move(caller), std::move(callee)};
+}
+
 Ends CallFlow::answered_call(const Headers& invite_headers, const Headers& answer_headers) {
   Ends call = ringing_call(invite_headers);
   answer(call, answer_headers);

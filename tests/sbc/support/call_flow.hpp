@@ -40,6 +40,8 @@ class CallFlow : public testing::Test {
   Ends offered_call(const Headers& headers = {});
   Ends ringing_call(const Headers& headers = {});
   Ends answered_call(const Headers& invite_headers = {}, const Headers& answer_headers = {});
+  // The core has had our offer in the 200, and has not answered it yet.
+  Ends offerless_call();
   // With a reliable 183 and its PRACK on both legs.
   Ends early_media_call();
   static void answer(Ends& call, const Headers& headers = {});
