@@ -41,8 +41,7 @@ void relay_request(Call& call, Leg& from, sip::ServerTransaction& transaction, c
       sender.reply(*waiting, {std::move(answer.content)});
     }
     if (outcome.status == 481 && to.phase() == Leg::Phase::confirmed) {
-      call.release(
-          refusal(500, cause::temporary_failure, "RFC 3261 12.2.1.2", to.peer().name + " no longer has the call"));
+      call.release(dialog_gone(to.peer().name));
     }
   };
   to.send_request(request.message.method_name(), {std::move(crossed.content)}, std::move(on_outcome));
@@ -129,6 +128,7 @@ policies::Crossed Call::cross_response(Leg& from, const Inbound& response, bool 
 
 void Call::pass_remainder(Leg& from, const Inbound& request) {
   if (!policies::brings_news(state_.crossing, parties(), request.received())) return pass_isup_alone(from, request);
+  if (Setup* unanswered = setup(); unanswered != nullptr && from.side() == Side::caller) unanswered->keep_news(request);
   own_update(other(from.side())).deliver(cross_request(from, request).content);
 }
 

@@ -28,4 +28,8 @@ inline policies::Refusal refusal(int status, policies::Cause cause, std::string_
   return {status, cause, policies::Rule{rule}, std::move(reason)};
 }
 
+inline policies::Refusal dialog_gone(const std::string& peer) {
+  return refusal(500, cause::temporary_failure, "RFC 3261 12.2.1.2", peer + " no longer has the call");
+}
+
 }  // namespace varco::sbc

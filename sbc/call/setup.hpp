@@ -40,6 +40,8 @@ class Setup {
   policies::Decision<std::string> absorb_update(policies::Side from, std::string_view sdp);
   // It has been answered, by the other side or by us.
   void on_updated(bool callee_took_part);
+  // What the caller has said since its INVITE, such as a new location, is for every later callee too.
+  void keep_news(const Inbound& update) { news_ = update; }
 
   void refuse_caller(policies::Content failure);
   void leave_callee(policies::Cause cause);
@@ -68,6 +70,7 @@ class Setup {
 
   Call& call_;
   Inbound invite_;
+  std::optional<Inbound> news_;
   IncomingInvite caller_;
   std::optional<OutgoingInvite> callee_;
   policies::Routing routing_;

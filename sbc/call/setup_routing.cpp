@@ -7,6 +7,7 @@
 #include "sbc/call/call.hpp"
 #include "sbc/call/call_id.hpp"
 #include "sbc/call/observer.hpp"
+#include "sbc/call/own_update.hpp"
 #include "sbc/call/reasons.hpp"
 #include "sbc/call/setup.hpp"
 #include "sbc/config/config.hpp"
@@ -183,6 +184,7 @@ policies::Decision<void> Setup::try_destination(const Destination& destination, 
   const auto hops_left = static_cast<std::uint32_t>(std::min(invite_.message.max_forwards().value_or(70), 70) - 1);
   callee_.emplace(call_.add_callee(peer, std::move(leg)), Outbound{std::move(crossed->content), std::move(*sdp)},
                   hops_left);
+  if (news_) call_.own_update(Side::callee).deliver(call_.cross_request(caller, *news_).content);
   start_timers(peer);
   return {};
 }

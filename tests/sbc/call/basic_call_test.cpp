@@ -285,4 +285,43 @@ TEST_F(CallFlow, FloodInOneDialogIsRefusedButItsByeIsNot) {
   call.b.expect(Method::bye);
 }
 
+TEST_F(CallFlow, OneCallIdMakesAtMostSixtyFourCalls) {
+  for (int i = 0; i <= 64; ++i) {
+    End a = core.prepare_call(rome);
+    a.dialog.call_id = "the-same";
+    a.send(Method::invite, a.sdp());
+  }
+  EXPECT_EQ(beta.count("INVITE "), 64U);
+  EXPECT_EQ(core.count("SIP/2.0 482"), 1U);
+}
+
+TEST_F(CallFlow, TheSeventeenthForkIsIgnored) {
+  auto call = offered_call();
+  for (int fork = 1; fork <= 17; ++fork) {
+    call.b.dialog.local_tag = "fork" + std::to_string(fork);
+    call.b.reply_to_invite(180, {}, reliably(1));
+  }
+  EXPECT_EQ(beta.count("PRACK "), 16U);
+}
+
+TEST_F(CallFlow, SixteenProvisionalResponsesWaitForAPrackAndTheLastIsTheNewest) {
+  auto call = offered_call({{"Require", "100rel"}});
+  for (int i = 0; i < 30; ++i) call.b.reply(180);
+  call.b.reply(182);
+  for (int i = 0; i < 16; ++i) {
+    call.a.prack(call.a.expect(180));
+    call.a.expect(200);
+  }
+  call.a.expect(182);
+}
+
+TEST_F(CallFlow, AnOfferPastTheLimitOfLinesGets488) {
+  std::string attributes;
+  for (int i = 0; i < 400; ++i) attributes += "a=x\r\n";
+  End a = core.prepare_call(rome);
+  a.send(Method::invite, a.sdp("8 101", 4000, attributes));
+  a.expect(488);
+  EXPECT_THAT(record().reason, HasSubstr("400"));
+}
+
 }  // namespace varco::sbc::test

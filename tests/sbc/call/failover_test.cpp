@@ -61,6 +61,24 @@ TEST_F(CallFlow, EmergencyStaysWithASlowAddressUntilADeadOneComesBack) {
   beta2.expect_call();
 }
 
+TEST_F(CallFlow, EmergencyCallersNewLocationFollowsItToTheNextCentre) {
+  configure({.beta_addresses = redundant().beta_addresses});
+  Ends first{core.call("112"), beta.expect_call()};
+  first.b.reply(180);
+  first.a.expect(180);
+  first.a.send(Method::update, {}, {{"Geolocation", "<https://lis.example/7>"}});
+  first.a.expect(200);
+  first.b.expect(Method::update);
+  first.b.reply(200);
+  first.b.reply_to_invite(503);
+
+  Ends call{first.a, beta2.expect_call()};
+  answer(call);
+  wait(500ms);
+  EXPECT_EQ(text(call.b.expect(Method::update), "Geolocation"), "<https://lis.example/7>");
+  call.b.reply(200);
+}
+
 TEST_F(CallFlow, SlowAddressIsNotLeftForAFullPeer) {
   configure({.beta = R"("max_calls": 1)", .default_route = R"("gamma", "beta")"});
   core.call(rome);

@@ -251,4 +251,23 @@ TEST_F(CallFlow, EmergencyCallersNewLocationGoesOnThoughTheMediaDoesNotChange) {
   }
 }
 
+TEST_F(CallFlow, NewLocationOutlastsA422AndARetryAfterButA481EndsTheCall) {
+  Ends call{core.call("112"), beta.expect_call()};
+  answer(call);
+  call.a.send(Method::update, {}, {{"Geolocation", "<https://lis.example/7>"}});
+  call.a.expect(200);
+  call.b.expect(Method::update);
+  call.b.reply(422, {}, {{"Min-SE", "3600"}});
+  wait(4s);
+  call.b.expect(Method::update);
+  call.b.reply(500, {}, {{"Retry-After", "9 (busy)"}});
+  wait(8s);
+  EXPECT_TRUE(call.b.quiet());
+  wait(1s);
+  EXPECT_EQ(text(call.b.expect(Method::update), "Geolocation"), "<https://lis.example/7>");
+  call.b.reply(481);
+  call.a.expect(Method::bye);
+  EXPECT_EQ(record().rule, "RFC 3261 12.2.1.2");
+}
+
 }  // namespace varco::sbc::test
