@@ -19,7 +19,8 @@ int SocketBridge::fd(unsigned socket) const {
 }
 
 std::size_t SocketBridge::serve(unsigned socket, ReceiveBatch& batch) {
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
+  released_.wait(lock, [this] { return holds_ == 0; });  // or these would overtake the one in hand
   if (stopped_) return 0;
   const std::size_t leg = socket / 2;
   const bool rtcp = socket % 2 != 0;
@@ -59,7 +60,7 @@ void SocketBridge::release(unsigned socket, std::optional<int> sent) {
   const std::lock_guard lock(mutex_);
   if (sent && *sent >= 0) count_sent(1, static_cast<std::uint64_t>(*sent));
   if (sent && *sent < 0) refuse(socket / 2, verdict_of(-*sent));
-  if (--holds_ == 0 && stopped_) released_.notify_all();
+  if (--holds_ == 0) released_.notify_all();
 }
 
 void SocketBridge::stop() {

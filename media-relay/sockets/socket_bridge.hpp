@@ -48,7 +48,7 @@ class SocketBridge : private PacketSink {
   void tick(Time now);
 
   // The same in steps, for one datagram of a plain bridge, so that many bridges can share their system calls. If `hold`
-  // is true, `release` must follow, with the result of any send; `stop` waits for it.
+  // is true, `release` must follow, with the result of any send; `serve` and `stop` wait for it.
   struct Exit {
     int fd = -1;
     Destination to;

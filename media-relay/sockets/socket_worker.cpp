@@ -123,12 +123,13 @@ std::size_t SocketWorker::serve(std::span<const epoll_event> events) {
   }
   std::size_t packets = 0;
   boost::container::static_vector<Ready, batch_size> held;
+  boost::container::static_vector<Ready, max_events> alone;
   for (const epoll_event& event : events) {
     if (event.data.ptr == nullptr) continue;
     const auto socket = static_cast<unsigned>(reinterpret_cast<std::uintptr_t>(event.data.ptr) % SocketBridge::sockets);
     auto* bridge = reinterpret_cast<SocketBridge*>(static_cast<char*>(event.data.ptr) - socket);
     if (bridge->is_processed() || bridge->ready_again(socket, round_)) {
-      packets += bridge->serve(socket, batch_);
+      alone.push_back({bridge, socket});
     } else if (bridge->hold()) {
       held.push_back({bridge, socket});
     }
@@ -136,7 +137,9 @@ std::size_t SocketWorker::serve(std::span<const epoll_event> events) {
     packets += serve_one_each({held.data(), held.size()});
     held.clear();
   }
-  return packets + (held.empty() ? 0 : serve_one_each({held.data(), held.size()}));
+  if (!held.empty()) packets += serve_one_each({held.data(), held.size()});
+  for (const auto [bridge, socket] : alone) packets += bridge->serve(socket, batch_);
+  return packets;
 }
 
 std::size_t SocketWorker::serve_one_each(std::span<const Ready> held) {

@@ -3,7 +3,6 @@
 #include <fmt/compile.h>
 
 #include <algorithm>
-#include <cstring>
 #include <functional>
 #include <utility>
 
@@ -11,7 +10,9 @@
 #include "policies/crossing/crossing.hpp"
 #include "sbc/call/observer.hpp"
 #include "sbc/config/config.hpp"
+#include "sbc/overload/triage.hpp"
 #include "sip/body/body.hpp"
+#include "sip/message/lines.hpp"
 #include "sip/message/message.hpp"
 #include "sip/message/writer.hpp"
 #include "sip/net/network.hpp"
@@ -21,7 +22,6 @@ namespace {
 
 constexpr std::size_t remembered_calls = 1 << 16;
 constexpr std::string_view shed_tag = "shed-503-";
-constexpr std::string_view shed_parameter = "tag=shed-503-";
 
 std::size_t fingerprint(std::string_view message) { return std::hash<std::string_view>{}(message); }
 
@@ -83,8 +83,7 @@ bool Shedder::has_shed(std::string_view invite) const {
 }
 
 bool Shedder::is_own_ack(std::string_view message) {
-  return message.starts_with("ACK ") &&
-         ::memmem(message.data(), message.size(), shed_parameter.data(), shed_parameter.size()) != nullptr;
+  return sip::take_line(message).starts_with("ACK ") && to_tag_in(message).value_or("").starts_with(shed_tag);
 }
 
 }  // namespace varco::sbc

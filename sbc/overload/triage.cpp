@@ -5,21 +5,18 @@
 #include "sip/message/syntax.hpp"
 
 namespace varco::sbc {
-namespace {
 
-bool is_in_dialog(std::string_view headers) {
+std::optional<std::string_view> to_tag_in(std::string_view headers) {
   sip::HeaderReader reader{headers};
   while (const auto line = reader.next()) {
     if (sip::to_lower(line->front()) != 't') continue;
     const auto header = sip::split_header(*line);
     if (sip::equals_ignoring_case(header.name, "To") || sip::equals_ignoring_case(header.name, "t")) {
-      return sip::parameter(header.value, "tag").has_value();
+      return sip::parameter(header.value, "tag");
     }
   }
-  return false;
+  return std::nullopt;
 }
-
-}  // namespace
 
 Urgency triage(std::string_view message, std::string_view disabled_code) {
   constexpr std::string_view invite = "INVITE ";
@@ -28,7 +25,7 @@ Urgency triage(std::string_view message, std::string_view disabled_code) {
   if (!message.starts_with(invite)) return Urgency::urgent;
   const auto target = sip::trim(sip::take_line(message).substr(invite.size()));
   const auto uri = target.substr(0, target.find(' '));
-  return is_in_dialog(message) || policies::is_emergency_uri(uri, disabled_code) ? Urgency::urgent : Urgency::new_call;
+  return to_tag_in(message) || policies::is_emergency_uri(uri, disabled_code) ? Urgency::urgent : Urgency::new_call;
 }
 
 }  // namespace varco::sbc

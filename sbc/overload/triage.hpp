@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 namespace varco::sbc {
@@ -13,5 +14,8 @@ enum class Urgency : std::uint8_t {
 
 // Sorts a message without parsing it. `disabled_code` is `numbering.disabled_emergency_number`.
 Urgency triage(std::string_view message, std::string_view disabled_code);
+
+// `headers` is a message without its first line.
+std::optional<std::string_view> to_tag_in(std::string_view headers);
 
 }  // namespace varco::sbc

@@ -106,9 +106,10 @@ void Worker::advance(Instant now) {
   if (now.steady > now_.steady) now_ = now;
 }
 
+// Refusals first: a CANCEL's answer must not overtake that of its INVITE.
 void Worker::finish() {
-  outbox_.flush();
   refusals_.flush();
+  outbox_.flush();
   arm_timer();
 }
 
@@ -131,6 +132,7 @@ void Worker::arm_timer() {
 
 void Worker::visit(const std::function<void(Shard&, Instant)>& visitor) {
   const std::lock_guard lock{shard_mutex_};
+  finish();  // the visitor may silence the shard
   advance(instant_now());
   visitor(shard_, now_);
   finish();

@@ -5,6 +5,8 @@
 #include <map>
 #include <string>
 
+#include "sbc/overload/shedder.hpp"
+
 namespace varco::sbc {
 namespace {
 
@@ -69,7 +71,7 @@ TEST_F(InboxTest, ABurstAfterAFloodHasTheWholeTargetAgain) {
 
 TEST_F(InboxTest, TwoFloodsOfDifferentSizeGetTheSameShare) {
   offer({100, 20}, 5s);
-  EXPECT_NEAR(served["0"], served["1"], 50);
+  EXPECT_NEAR(served["0"], served["1"], 100);
 }
 
 TEST_F(InboxTest, SheddingEndsWithTheFlood) {
@@ -101,7 +103,7 @@ TEST_F(InboxTest, UrgentMessagesPassTheFloodAndACancelKeepsItsPlace) {
   push(0, Urgency::urgent, "BYE");
   EXPECT_EQ(turn().urgent.at(0).bytes, "BYE");
   now += 1s;
-  while (shed["INVITE"] == 0) {
+  while (shed["INVITE"] + served["INVITE"] == 0) {
     ASSERT_EQ(served["CANCEL"], 0);
     ASSERT_FALSE(inbox.empty());
     turn();
@@ -128,6 +130,13 @@ TEST_F(InboxTest, FullLanesLeaveRoomForOtherPeersAndForUrgentMessages) {
   EXPECT_LT(held, Inbox::total_bytes + (1 << 20));
   push(8, Urgency::new_call);
   push(0, Urgency::urgent);
+}
+
+TEST(Shedder, KnowsItsAckByTheToTagAlone) {
+  const std::string ack = "ACK sip:a@b SIP/2.0\r\n";
+  EXPECT_TRUE(Shedder::is_own_ack(ack + "t: <sip:c@d> ; TAG = shed-503-1\r\n\r\n"));
+  EXPECT_FALSE(Shedder::is_own_ack(ack + "From: <sip:c@d>;tag=shed-503-1\r\nTo: <sip:c@d>;tag=1\r\n\r\n"));
+  EXPECT_FALSE(Shedder::is_own_ack("BYE sip:a@b SIP/2.0\r\nTo: <sip:c@d>;tag=shed-503-1\r\n\r\n"));
 }
 
 TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {

@@ -13,7 +13,10 @@ TEST(BatchWorker, AFullBatchDoesNotLinger) {
                           [&](const std::vector<int>& batch) {
                             if (!batch.empty()) handled.set_value(batch);
                           });
-  for (const int item : {1, 2, 3}) EXPECT_TRUE(worker.push(item, 10));
+  for (const int item : {1, 2, 3}) {
+    std::this_thread::sleep_for(std::chrono::milliseconds{20});  // so that the thread is lingering
+    EXPECT_TRUE(worker.push(item, 10));
+  }
   auto batch = handled.get_future();
   ASSERT_EQ(batch.wait_for(std::chrono::seconds{30}), std::future_status::ready);
   EXPECT_EQ(batch.get(), (std::vector{1, 2, 3}));
