@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "sdp/description.hpp"
 #include "sip/body/body.hpp"
 #include "sip/message/framer.hpp"
 #include "sip/message/uri.hpp"
@@ -60,6 +61,8 @@ bool as_multipart(const std::string& text) {
   return parse_body(parse(invite_head + "c: multipart/mixed;boundary=--b\r\n\r\n" + text).value()).has_value();
 }
 
+bool as_sdp(const std::string& text) { return sdp::parse(text).has_value(); }
+
 bool as_trickle(const std::string& text) {
   Framer framer;
   for (const char byte : text) {
@@ -76,6 +79,7 @@ BENCHMARK_CAPTURE(awkward, via_quotes, "Via: SIP/2.0/UDP a", ";\"<", as_header)-
 BENCHMARK_CAPTURE(awkward, cseq_zeros, "CSeq: ", "0", as_header)->Arg(1000)->Arg(8000);
 BENCHMARK_CAPTURE(awkward, folds, "To: ", "\r\n a", as_header)->Arg(1000)->Arg(8000);
 BENCHMARK_CAPTURE(awkward, near_boundaries, "", "\n----bb", as_multipart)->Arg(8000)->Arg(64000);
+BENCHMARK_CAPTURE(awkward, sdp_formats, "v=0\r\nm=audio 1 RTP/AVP", " 8", as_sdp)->Arg(2000)->Arg(16000);
 BENCHMARK_CAPTURE(awkward, byte_by_byte, "", "a\r\n", as_trickle)->Arg(8000)->Arg(64000);
 
 }  // namespace

@@ -69,7 +69,7 @@ def overload(run: Run) -> None:
     """The core floods a capped Varco with five times its highest rate, while all other traffic goes on."""
     _, capacity = _search_rate(run, _start_capped)
     run.report("overload_capacity", VARCO, capacity, "calls/s")
-    peak = capacity
+    goodputs = {}
     seconds = 3 if run.quick else 6
     branch = {"operator": "alfa", "interface": "inside", "addresses": ["192.0.2.3:5060"]}
     for times in (2, 5):
@@ -91,15 +91,17 @@ def overload(run: Run) -> None:
             subject = f"{times} times capacity"
             goodput = _goodput(flood, seconds) + sum(_goodput(tallies[name], seconds)
                                                      for name in ("emergency calls", "another peer's calls"))
-            peak = max(peak, goodput)
+            goodputs[subject] = goodput
             run.report("overload_offered", subject, flood.offered_rate, "calls/s")
-            run.report("overload_goodput", subject, 100 * goodput / peak, "% of the peak")
+            run.report("overload_served", subject, goodput, "calls/s")
             run.report("overload_slowest_answer", subject, flood.slowest_ms, "ms")
             run.report("overload_neither_served_nor_shed", subject, flood.failed, "calls")
             run.report("overload_others_slowest", subject, max(tally.slowest_ms for tally in tallies.values()), "ms")
             harmed = {name: tally for name, tally in tallies.items() if tally.shed or tally.failed}
             run.report("overload_others_harmed", subject, sum(each.shed + each.failed for each in harmed.values()))
             assert not harmed, harmed
+    for subject, goodput in goodputs.items():
+        run.report("overload_goodput", subject, 100 * goodput / max(capacity, *goodputs.values()), "% of the peak")
 
 
 def _wait_until_empty(varco: Varco) -> None:
@@ -127,3 +129,6 @@ def soak(run: Run) -> None:
         run.report("soak_calls", VARCO, count)
         for quarter in range(1, 5):
             run.report(f"soak_memory_at_{25 * quarter}_percent", VARCO, memory[5 * quarter - 1] / 1e6, "MB")
+        settled = memory[3:]
+        run.report("soak_memory_spread", VARCO, 100 * (max(settled) / min(settled) - 1), "%")
+        assert run.quick or statistics.mean(memory[-5:]) < 1.05 * statistics.mean(memory[3:8]), memory

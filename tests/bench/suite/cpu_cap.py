@@ -1,6 +1,7 @@
 """Holds a process to a share of one core, through a control group of its own."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,8 @@ def capped(pid: int, share: float) -> Iterator[None]:
     limits = {"cpu.max": f"{quota} {PERIOD_US}"} if unified else {
         "cpu.cfs_period_us": str(PERIOD_US), "cpu.cfs_quota_us": str(quota)}
     group = root / f"varco-bench-{os.getpid()}"
+    controller = "" if unified else "(?:[^:]*,)?cpu(?:,[^:]*)?"
+    home = root / re.findall(rf"^\d+:{controller}:/(.*)", Path(f"/proc/{pid}/cgroup").read_text(), re.MULTILINE)[0]
     group.mkdir()
     try:
         for name, value in limits.items():
@@ -25,5 +28,5 @@ def capped(pid: int, share: float) -> Iterator[None]:
         yield
     finally:
         for member in (group / "cgroup.procs").read_text().split():
-            (root / "cgroup.procs").write_text(member)
+            (home / "cgroup.procs").write_text(member)
         group.rmdir()
