@@ -15,6 +15,7 @@ enum class Codec : std::uint8_t { pcma, pcmu, g729, clearmode, t38 };
 
 inline constexpr std::chrono::milliseconds interconnect_ptime{20};  // ST 769 §7.4.1
 inline constexpr std::uint8_t first_dynamic_payload = 96;           // RFC 3551 §3
+inline constexpr std::uint8_t usual_dtmf_payload = 101;
 
 // The encoding name of SDP: "PCMA", "PCMU", "G729", "CLEARMODE", "t38".
 std::string_view to_string(Codec codec);

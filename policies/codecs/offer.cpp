@@ -11,8 +11,6 @@ namespace {
 
 using Codecs = std::vector<Codec>;
 
-constexpr std::uint8_t usual_dtmf_payload = 101;
-
 const Codecs& codecs_for(const CodecParty& party) {
   static const Codecs mandatory{Codec::pcma, Codec::g729};  // ST 769 §7.4.1
   return party.is_core ? party.settings.codecs : mandatory;

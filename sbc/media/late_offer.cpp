@@ -5,10 +5,9 @@
 namespace varco::sbc {
 
 policies::Decision<std::string> MediaSession::offer_in_callers_place() {
-  constexpr std::uint8_t usual_dtmf_payload = 101;
   const MediaSettings& settings = leg(Side::caller).terms.party.settings;
   policies::Stream stream{.codecs = settings.codecs,
-                          .dtmf_payload = settings.dtmf_payload.value_or(usual_dtmf_payload)};
+                          .dtmf_payload = settings.dtmf_payload.value_or(policies::usual_dtmf_payload)};
   return start({.proposal = {.stream = std::move(stream), .lines = {"audio 0 RTP/AVP 8"}}});
 }
 

@@ -41,7 +41,6 @@ enum class Code : std::uint8_t {
   redirection_information = 0x13,
   facility = 0x18,
   user_service_information = 0x1D,
-  signalling_point_code = 0x1E,
   user_to_user = 0x20,
   connected_number = 0x21,
   suspend_resume = 0x22,
