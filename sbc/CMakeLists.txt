@@ -10,3 +10,8 @@ include(dashboard/embed.cmake)
 
 add_executable(varco main.cpp)
 target_link_libraries(varco PRIVATE varco_sbc)
+# A shard allocates on two threads, and glibc keeps the peak of each for good. Sanitizers bring their own allocator.
+if(NOT VARCO_SANITIZE AND NOT VARCO_FUZZ)
+  pkg_check_modules(JEMALLOC REQUIRED IMPORTED_TARGET jemalloc)
+  target_link_libraries(varco PRIVATE PkgConfig::JEMALLOC)
+endif()
