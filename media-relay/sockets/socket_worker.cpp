@@ -24,7 +24,7 @@ constexpr std::size_t cache_line = 64;
 static_assert(alignof(SocketBridge) % SocketBridge::sockets == 0);
 
 constexpr std::size_t busy_packets_per_second = 5000;  // about 50 calls
-constexpr auto pause_when_busy = 500us;
+constexpr auto round_when_busy = 1ms;
 
 }  // namespace
 
@@ -99,6 +99,8 @@ void SocketWorker::run() {
     const int timeout = ticking ? static_cast<int>(std::max(until_tick, 0ms).count()) : -1;
     const int ready = ::epoll_wait(poller_.get(), events.data(), max_events, timeout);
     const auto served = std::span(events).first(static_cast<std::size_t>(std::max(ready, 0)));
+    const Time began = Time::clock::now();
+    backlog_ = served.size() == max_events;
     const std::size_t packets = serve(served);
     forget_removed();
 
@@ -108,7 +110,7 @@ void SocketWorker::run() {
       if (!ticking || next_tick <= now) next_tick = now + StreamProcessor::tick_interval;
       ticking = tick(now);
     }
-    if (pacer.is_busy(packets, now) && packets < batch_size) std::this_thread::sleep_for(pause_when_busy);
+    if (pacer.is_busy(packets, now) && !backlog_) std::this_thread::sleep_until(began + round_when_busy);
   }
 }
 
@@ -138,7 +140,11 @@ std::size_t SocketWorker::serve(std::span<const epoll_event> events) {
     held.clear();
   }
   if (!held.empty()) packets += serve_one_each({held.data(), held.size()});
-  for (const auto [bridge, socket] : alone) packets += bridge->serve(socket, batch_);
+  for (const auto [bridge, socket] : alone) {
+    const std::size_t count = bridge->serve(socket, batch_);
+    backlog_ = backlog_ || count == batch_size;
+    packets += count;
+  }
   return packets;
 }
 

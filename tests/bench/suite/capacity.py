@@ -4,6 +4,7 @@ import os
 import statistics
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from lab import NamespaceLab
@@ -65,43 +66,54 @@ def _goodput(tally: Tally, seconds: int) -> float:
     return statistics.mean(tally.answered_by_second[1:seconds])
 
 
+@dataclass
+class Flood:
+    tally: Tally
+    goodput: float
+    others_slowest_ms: int
+
+
+def _flood(run: Run, rate: float, name: str) -> Flood:
+    """The core floods Varco while all other traffic goes on, none of which may fail."""
+    seconds = 3 if run.quick else 5
+    branch = {"operator": "alfa", "interface": "inside", "addresses": ["192.0.2.3:5060"]}
+    with run.lab() as lab:
+        load = Load(lab, run.tools, ON_OTHER_CPUS)
+        lab.place("192.0.2.3")  # Before the first probe, or the branch's first calls wait for a second try of ARP.
+        varco = _start_capped(lab, {"peers.branch": branch})
+        established = load.place(500, 500, talk_ms=2000)
+        established.wait_until_placed()
+        with run.profiled(lab, varco.border.process.pid, name):
+            bystanders = {"established calls": established,
+                          "keepalives": load.place(20 * seconds, 20, "probe"),
+                          "emergency calls": load.place(20 * seconds, 20, "emergency", TALK_MS),
+                          "another peer's calls": load.place(100 * seconds, 100, "plain", TALK_MS, "192.0.2.3")}
+            flood = load.place(round(rate * seconds), rate, talk_ms=TALK_MS).wait()
+        others = {who: calls.wait() for who, calls in bystanders.items()}
+        varco.border.wait_until_idle()
+    harmed = {who: tally for who, tally in others.items() if tally.shed or tally.failed}
+    assert not harmed, harmed
+    assert flood.offered_rate > 0.98 * rate, "the generator did not keep up"
+    served = (flood, others["emergency calls"], others["another peer's calls"])
+    return Flood(flood, sum(_goodput(tally, seconds) for tally in served),
+                 max(tally.slowest_ms for tally in others.values()))
+
+
 def overload(run: Run) -> None:
-    """The core floods a capped Varco with five times its highest rate, while all other traffic goes on."""
+    """Multiples of a capped Varco's highest rate. Each round has its own peak, since the machine's speed drifts."""
     _, capacity = _search_rate(run, _start_capped)
     run.report("overload_capacity", VARCO, capacity, "calls/s")
-    goodputs = {}
-    seconds = 3 if run.quick else 6
-    branch = {"operator": "alfa", "interface": "inside", "addresses": ["192.0.2.3:5060"]}
-    for times in (2, 5):
-        with run.lab() as lab:
-            load = Load(lab, run.tools, ON_OTHER_CPUS)
-            lab.place("192.0.2.3")  # Before the first probe, or the branch's first calls wait for a second try of ARP.
-            varco = _start_capped(lab, {"peers.branch": branch})
-            established = load.place(500, 500, talk_ms=2000)
-            established.wait_until_placed()
-            with run.profiled(lab, varco.border.process.pid, f"overload-{times}"):
-                bystanders = {"established calls": established,
-                              "keepalives": load.place(20 * seconds, 20, "probe"),
-                              "emergency calls": load.place(20 * seconds, 20, "emergency", TALK_MS),
-                              "another peer's calls": load.place(100 * seconds, 100, "plain", TALK_MS, "192.0.2.3")}
-                flood = load.place(round(times * capacity * seconds), times * capacity, talk_ms=TALK_MS).wait()
-            tallies = {name: calls.wait() for name, calls in bystanders.items()}
-            varco.border.wait_until_idle()
-
-            subject = f"{times} times capacity"
-            goodput = _goodput(flood, seconds) + sum(_goodput(tallies[name], seconds)
-                                                     for name in ("emergency calls", "another peer's calls"))
-            goodputs[subject] = goodput
-            run.report("overload_offered", subject, flood.offered_rate, "calls/s")
-            run.report("overload_served", subject, goodput, "calls/s")
-            run.report("overload_slowest_answer", subject, flood.slowest_ms, "ms")
-            run.report("overload_neither_served_nor_shed", subject, flood.failed, "calls")
-            run.report("overload_others_slowest", subject, max(tally.slowest_ms for tally in tallies.values()), "ms")
-            harmed = {name: tally for name, tally in tallies.items() if tally.shed or tally.failed}
-            run.report("overload_others_harmed", subject, sum(each.shed + each.failed for each in harmed.values()))
-            assert not harmed, harmed
-    for subject, goodput in goodputs.items():
-        run.report("overload_goodput", subject, 100 * goodput / max(capacity, *goodputs.values()), "% of the peak")
+    rounds = [{times: _flood(run, times * capacity, f"overload-{times}") for times in (1.25, 2, 5)}
+              for _ in range(1 if run.quick else 5)]
+    for times in rounds[0]:
+        subject = f"{times} times capacity"
+        floods = [each[times] for each in rounds]
+        shares = [each[times].goodput / max(flood.goodput for flood in each.values()) for each in rounds]
+        run.report("overload_served", subject, statistics.median(flood.goodput for flood in floods), "calls/s")
+        run.report("overload_goodput", subject, 100 * statistics.median(shares), "% of the peak")
+        run.report("overload_slowest_answer", subject, max(flood.tally.slowest_ms for flood in floods), "ms")
+        run.report("overload_neither_served_nor_shed", subject, sum(flood.tally.failed for flood in floods), "calls")
+        run.report("overload_others_slowest", subject, max(flood.others_slowest_ms for flood in floods), "ms")
 
 
 def _wait_until_empty(varco: Varco) -> None:

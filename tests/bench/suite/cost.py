@@ -1,11 +1,13 @@
 """What a call costs in CPU, memory and delay, well below capacity."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 
+from lab import NamespaceLab
 from lab.load import Load
 
-from .contenders import Varco, start_forwarder, start_varco, starters
+from .contenders import Contender, Varco, start_forwarder, start_varco, starters
 from .run import VARCO, Run
 
 RATE = 500
@@ -15,11 +17,22 @@ AN_HOUR_MS = 3_600_000
 ROOMY = {"media.ports": [10000, 51000], "media.inactivity_s": 3600}
 
 
+def _start_unbatched(lab: NamespaceLab) -> Contender:
+    varco = start_varco(lab, {"batch_ms": 0})
+    varco.name += ", batch_ms 0"
+    return varco
+
+
+def _both_ways(run: Run) -> list[Callable[[NamespaceLab], Contender]]:
+    """Batching trades delay for CPU, so both are measured with it and without."""
+    return [*starters(run), _start_unbatched]
+
+
 def cpu_per_call(run: Run) -> None:
     """SIPp's calls at 500 a second. The count starts when old transactions expire as fast as new ones come."""
     window_s = 5 if run.quick else 10
     floor = [partial(start_forwarder, tool=run.tool("forwarder"))] if run.with_baseline else []
-    for start in (*starters(run), *floor):
+    for start in (*_both_ways(run), *floor):
         with run.lab() as lab:
             lab.sipp("beta", "callee.xml")
             border = start(lab)
@@ -77,7 +90,7 @@ def cost_by_established_calls(run: Run) -> None:
 def invite_delay(run: Run) -> None:
     """From just before the caller writes an INVITE until the kernel of the callee's host has it."""
     count = RATE * (2 if run.quick else 6)
-    for start in starters(run):
+    for start in _both_ways(run):
         with run.lab() as lab:
             load = Load(lab, run.tools)
             border = start(lab)

@@ -109,14 +109,15 @@ def through_varco(lab: NamespaceLab, engine: str, calls: int = 1000) -> Route:
     return _route(lab, lab.outside, CALLEE, dial(lab, calls, CALLER, CALLEE), border)
 
 
-def _compare(run: Run, makers: dict[str, Callable[[NamespaceLab], Route]]) -> tuple[Route, dict[str, Route]]:
+def _compare(run: Run, makers: dict[str, Callable[[NamespaceLab], Route]],
+             rounds: int = 15) -> tuple[Route, dict[str, Route]]:
     """Loads the routes in turn, several times over, so that the machine's moods fall on all alike."""
     with ExitStack() as labs:
         bare = bare_link(labs.enter_context(run.lab()))
         routes = {name: make(labs.enter_context(run.lab())) for name, make in makers.items()}
         for route in (bare, *routes.values()):
             route.load(run.tool("rtp_load"), 2 * len(route.targets))
-        for _ in range(3 if run.quick else 9):
+        for _ in range(3 if run.quick else rounds):
             for route in (bare, *routes.values()):
                 route.rounds.append(route.load(run.tool("rtp_load"), RATE))
     return bare, routes
@@ -139,7 +140,7 @@ def cost_per_packet(run: Run) -> None:
 
 def cost_by_established_calls(run: Run) -> None:
     bare, routes = _compare(run, {"2000": lambda lab: through_varco(lab, "auto", 2000),
-                                  "20000": lambda lab: through_varco(lab, "auto", 20000)})
+                                  "20000": lambda lab: through_varco(lab, "auto", 20000)}, rounds=31)
     for calls, route in routes.items():
         run.report(f"cpu_per_packet_{calls}_calls", XDP, route.beyond(bare, lambda each: each.cpu_us), "µs")
         run.report(f"packets_lost_{calls}_calls", XDP, sum(each.lost for each in route.rounds))
