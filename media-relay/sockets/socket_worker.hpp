@@ -54,7 +54,7 @@ class SocketWorker {
   ReceiveBatch batch_;
   MessageCalls calls_{batch_size};
   std::uint32_t round_ = 1;
-  bool backlog_ = false;  // this round has left packets waiting
+  bool backlog_ = false;      // this round has left packets waiting
   mutable std::mutex mutex_;  // for the next three; never held while a bridge works
   Bridges bridges_;
   Bridges processed_;

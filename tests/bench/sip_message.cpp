@@ -61,7 +61,7 @@ bool as_multipart(const std::string& text) {
   return parse_body(parse(invite_head + "c: multipart/mixed;boundary=--b\r\n\r\n" + text).value()).has_value();
 }
 
-bool as_sdp(const std::string& text) { return sdp::parse(text).has_value(); }
+bool as_sdp(const std::string& text) { return varco::sdp::parse(text).has_value(); }
 
 bool as_trickle(const std::string& text) {
   Framer framer;
