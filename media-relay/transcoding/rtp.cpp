@@ -39,7 +39,7 @@ void send_rtp(const RtpPacket& packet, LegId to, PacketSink& out) {
   boost::endian::store_big_u16(&bytes[2], packet.sequence);
   boost::endian::store_big_u32(&bytes[4], packet.timestamp);
   boost::endian::store_big_u32(&bytes[8], packet.ssrc);
-  std::ranges::copy(packet.payload, bytes.begin() + fixed_header);
+  std::copy_n(packet.payload.data(), packet.payload.size(), &bytes[fixed_header]);
   out.send(to, Packet(bytes).first(fixed_header + packet.payload.size()));
 }
 

@@ -77,7 +77,7 @@ class MessageParser {
       bytes = bytes.substr(0, bytes.rfind('\n', limits::message_bytes) + 1);
     }
     message_.storage_ = std::make_shared_for_overwrite<char[]>(bytes.size() + 1);
-    std::ranges::copy(bytes, message_.storage_.get());
+    bytes.copy(message_.storage_.get(), bytes.size());  // libstdc++ 12's ranges::copy would go byte by byte
     message_.raw_ = {message_.storage_.get(), bytes.size()};
   }
 
