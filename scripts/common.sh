@@ -50,4 +50,6 @@ configure() {
   local folder=$1 output
   shift
   output=$(cmake -B "$folder" -G Ninja "$@" 2>&1) || die "configuring $folder failed:"$'\n'"$output"
+  # An upgraded header keeps its package's date. Ninja sees no change, and Clang then refuses the precompiled header.
+  [[ ! -f /var/lib/dpkg/status ]] || find "$folder" -name '*.pch' ! -newer /var/lib/dpkg/status -delete
 }

@@ -1,6 +1,9 @@
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK rapidcheck REQUIRED)
 varco_precompile(tests <gmock/gmock.h> <random>)
+if(VARCO_PRECOMPILE)
+  target_link_libraries(precompiled.tests PRIVATE GTest::gmock)  # for its definitions
+endif()
 find_library(TIFF tiff REQUIRED)
 
 # Each subject folder, such as tests/sip/message, is one test program: sip.message.test. A folder named support holds

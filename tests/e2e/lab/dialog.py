@@ -3,6 +3,7 @@
 import secrets
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from .hosts import Endpoint, Host
@@ -104,7 +105,8 @@ class SipPeer:
         if answer := self._answers.get(message.raw):
             self.send(answer, message.source, message.transport)
         elif not message.status and message.method == "OPTIONS" and self.options_status:
-            self.respond(message, self.options_status)
+            with suppress(ConnectionError):  # The test may just have dropped the connection.
+                self.respond(message, self.options_status)
         elif message.raw not in self._seen:
             self._seen.add(message.raw)
             with self._changed:
