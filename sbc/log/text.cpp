@@ -1,8 +1,9 @@
 #include "sbc/log/text.hpp"
 
-#include <fmt/compile.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 namespace varco::sbc {
@@ -37,7 +38,11 @@ bool is_control(char32_t code) {
          (code >= 0x2066 && code <= 0x2069);
 }
 
-bool needs_no_escape(char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; }
+constexpr auto needs_no_escape = [] {
+  std::array<bool, 256> table{};
+  for (std::size_t c = ' '; c <= '~'; ++c) table[c] = c != '"' && c != '\\';
+  return table;
+}();
 
 }  // namespace
 
@@ -45,7 +50,7 @@ void append_quoted(std::string& out, std::string_view text) {
   out += '"';
   while (true) {
     std::size_t plain = 0;
-    while (plain < text.size() && needs_no_escape(text[plain])) ++plain;
+    while (plain < text.size() && needs_no_escape[static_cast<unsigned char>(text[plain])]) ++plain;
     out += text.substr(0, plain);
     text.remove_prefix(plain);
     if (text.empty()) break;
@@ -78,17 +83,42 @@ std::string shortened(std::string_view text, std::size_t limit) {
   return text.size() <= limit ? std::string(text) : std::string(text.substr(0, limit)) + "...";
 }
 
-std::string iso_time(WallTime time) {
+void append_iso_time(std::string& out, WallTime time) {
   namespace chrono = std::chrono;
   const auto midnight = chrono::floor<chrono::days>(time);
   const chrono::year_month_day date{midnight};
   const chrono::hh_mm_ss clock{chrono::floor<chrono::milliseconds>(time - midnight)};
-  return fmt::format(FMT_COMPILE("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:03}Z"), static_cast<int>(date.year()),
-                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), clock.hours().count(),
-                     clock.minutes().count(), clock.seconds().count(), clock.subseconds().count());
+  auto text = std::to_array("0000-00-00T00:00:00.000Z");
+  const auto put = [&text](std::size_t end, std::int64_t number) {
+    for (; number > 0; number /= 10) text[--end] = static_cast<char>('0' + number % 10);
+  };
+  put(4, static_cast<int>(date.year()) % 10'000);
+  put(7, static_cast<unsigned>(date.month()));
+  put(10, static_cast<unsigned>(date.day()));
+  put(13, clock.hours().count());
+  put(16, clock.minutes().count());
+  put(19, clock.seconds().count());
+  put(23, clock.subseconds().count());
+  out.append(text.data(), text.size() - 1);
 }
 
-std::string hex_id(CallId id) { return fmt::format(FMT_COMPILE("{:016x}"), id.value); }
+std::string iso_time(WallTime time) {
+  std::string text;
+  append_iso_time(text, time);
+  return text;
+}
+
+void append_hex(std::string& out, std::uint64_t number) {
+  std::array<char, 16> digits{};
+  for (std::size_t at = digits.size(); at-- > 0; number >>= 4U) digits[at] = "0123456789abcdef"[number & 15U];
+  out.append(digits.data(), digits.size());
+}
+
+std::string hex_id(CallId id) {
+  std::string text;
+  append_hex(text, id.value);
+  return text;
+}
 
 std::optional<CallId> parse_hex_id(std::string_view digits) {
   CallId id;

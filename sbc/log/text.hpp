@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,8 +22,10 @@ std::string printable(std::string_view text);
 std::string shortened(std::string_view text, std::size_t limit);
 
 std::string iso_time(WallTime time);  // 2026-03-01T09:30:00.250Z
+void append_iso_time(std::string& out, WallTime time);
 
-std::string hex_id(CallId id);  // 16 digits
+void append_hex(std::string& out, std::uint64_t number);  // 16 digits
+std::string hex_id(CallId id);
 std::optional<CallId> parse_hex_id(std::string_view digits);
 
 }  // namespace varco::sbc

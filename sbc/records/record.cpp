@@ -85,7 +85,12 @@ class JsonLine {
     if (value.empty()) return put("null");
     append_quoted(out_ += *key_++, value.substr(0, max_text_bytes));
   }
-  void time(FieldName name, std::optional<WallTime> value) { text(name, value ? iso_time(*value) : ""); }
+  void time(FieldName, std::optional<WallTime> value) {
+    if (!value) return put("null");
+    put("\"");
+    append_iso_time(out_, *value);
+    out_ += '"';
+  }
   void flag(FieldName, bool value) { put(value ? "true" : "false"); }
   void count(FieldName, std::uint64_t value) {
     const fmt::format_int digits(value);
@@ -93,6 +98,7 @@ class JsonLine {
   }
   void decimal(FieldName, std::optional<double> value) {
     if (!value || !std::isfinite(*value)) return put("null");
+    if (*value == 0) return put("0");
     put(fmt::format(FMT_COMPILE("{}"), std::round(*value * 1000) / 1000));
   }
 

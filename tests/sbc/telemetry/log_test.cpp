@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "sbc/log/rate_limit.hpp"
+#include "sbc/log/text.hpp"
 
 namespace varco::sbc {
 namespace {
@@ -33,6 +34,15 @@ TEST(Log, CutsALongValue) {
 }
 
 TEST(Log, LeavesOutWhatIsBelowItsLevel) { EXPECT_EQ(logged({.level = log::Level::warning}, {}), ""); }
+
+TEST(Text, TimesAndIdsKeepTheirWidth) {
+  const WallTime new_year = std::chrono::sys_days(std::chrono::year(2030) / 1 / 1);
+  EXPECT_EQ(iso_time(new_year + 7ms), "2030-01-01T00:00:00.007Z");
+  EXPECT_EQ(iso_time(new_year - 1ns), "2029-12-31T23:59:59.999Z");
+  EXPECT_EQ(iso_time(WallTime{} - 1ms), "1969-12-31T23:59:59.999Z");
+  EXPECT_EQ(hex_id({}), "0000000000000000");
+  EXPECT_EQ(hex_id({0xfedc'ba98'7654'3210}), "fedcba9876543210");
+}
 
 TEST(LogRateLimit, AFloodOfOneEventHidesNoOtherAndIsCountedOnItsNextLine) {
   log::RateLimit limit;
