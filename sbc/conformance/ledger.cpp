@@ -12,13 +12,13 @@ namespace {
 
 constexpr std::size_t max_example_bytes = 400;
 
-void keep_example(Breach& breach, std::string_view detail, const LegSummary& leg, const policies::Refusal* refusal) {
+void keep_example(Breach& breach, std::string_view detail, const LegSummary& leg, const CallSummary* refused) {
   if (std::chrono::abs(breach.last - breach.example.time) < std::chrono::seconds(1)) return;
   const auto clean = [](std::string_view text) { return printable(shortened(text, max_example_bytes)); };
   breach.example = {breach.last, clean(detail), clean(leg.sip_call_id), clean(leg.calling), clean(leg.called)};
-  if (refusal == nullptr) return;
-  breach.example.status = refusal->status;
-  breach.example.cause = refusal->cause.value;
+  if (refused == nullptr) return;
+  breach.example.status = refused->status;
+  breach.example.cause = refused->cause.value;
 }
 
 // Any other rule is a key of our configuration or a lack of ours, which the other operator can do nothing about.
@@ -83,7 +83,7 @@ void ConformanceLedger::note(const CallSummary& call, const policies::Refusal& r
   const std::lock_guard lock(mutex_);
   Breach& broken = breach(call.in.peer, refusal.rule, now);
   ++broken.refused;
-  keep_example(broken, refusal.reason, call.in, &refusal);
+  keep_example(broken, refusal.reason, call.in, &call);
 }
 
 void ConformanceLedger::note_end(const CallSummary& call, WallTime now) {

@@ -125,7 +125,7 @@ void MetricsTap::call_refused(const CallSummary& call, const policies::Refusal& 
   count_attempt(call, Outcome::refused);
   count(Sparse::rejections, {{"peer", call.in.peer},
                              {"rule", refusal.rule.text},
-                             {"status", std::to_string(refusal.status)},
+                             {"status", std::to_string(call.status)},
                              {"cause", std::to_string(refusal.cause.value)}});
 }
 

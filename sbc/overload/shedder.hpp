@@ -2,7 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <random>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -25,10 +28,13 @@ struct Peer;
 // refusal by the shard. Not thread-safe.
 class Shedder {
  public:
-  Shedder(sip::Network& network, Observer& observer, std::uint64_t seed);
+  Shedder(std::shared_ptr<const Config> config, sip::Network& network, Observer& observer, std::uint64_t seed);
 
-  // Answers 503. False if the message is no INVITE that can be answered, and so is left to the shard.
-  bool shed(const Config& config, const sip::Path& path, std::string_view invite, WallTime now);
+  void reconfigure(std::shared_ptr<const Config> config);
+
+  // Answers 503, or the status agreed with that peer. False if the message is no INVITE that can be answered, and so is
+  // left to the shard.
+  bool shed(const sip::Path& path, std::string_view invite, WallTime now);
 
   // Whether this very message was shed lately. Its repeat must be too, as the caller may have given the call up.
   bool has_shed(std::string_view invite) const;
@@ -38,14 +44,28 @@ class Shedder {
   std::uint64_t calls_shed() const { return calls_shed_; }
 
  private:
-  void report(const Peer& peer, const sip::Message& invite, WallTime now);
+  // What all refusals to one peer share: the text before and after the headers that a response repeats.
+  struct Answer {
+    int status = 0;
+    std::string status_line;
+    std::string ending;
+  };
 
+  const Answer& answer_for(const Peer& peer);
+  void report(const Peer& peer, const sip::Message& invite, int status, WallTime now);
+
+  std::shared_ptr<const Config> config_;
   sip::Network& network_;
   Observer& observer_;
   const policies::Refusal refusal_;
   std::mt19937_64 call_ids_;
   std::vector<std::size_t> recent_;  // hashes, each in the slot that it names; empty until the first overload
   std::uint64_t calls_shed_ = 0;
+  std::map<std::size_t, Answer> answers_;  // by the peer's index
+  // Of one refusal; members so as to keep their memory.
+  std::string tag_;
+  std::string response_;
+  CallSummary attempt_;
 };
 
 }  // namespace varco::sbc

@@ -114,21 +114,21 @@ class Shard::Core {
     const auto why = refusal(error.status, cause::invalid_message, "RFC 3261 25", std::string(error.reason));
     const auto& request = error.request;
     const bool first_invite = request && request->method() == sip::Method::invite && request->to().tag.empty();
-    if (request) {
-      reply(peer, *request, path, policies::own_failure(party_of(peer), why.status, why.cause, first_invite),
-            error.reason);
-    }
-    if (first_invite) return report_attempt(peer, bytes, why);
+    auto content = policies::own_failure(party_of(peer), why.status, why.cause, first_invite);
+    const int status = content.status;
+    if (request) reply(peer, *request, path, std::move(content), error.reason);
+    if (first_invite) return report_attempt(peer, bytes, status, why);
     environment.services.observer.rule_broken(peer.name, {why.rule, why.reason}, nullptr);
   }
 
   // An INVITE that is refused without a transaction is a call attempt too, but its repeats are not.
-  void report_attempt(const Peer& peer, std::string_view invite, const policies::Refusal& why) {
+  void report_attempt(const Peer& peer, std::string_view invite, int status, const policies::Refusal& why) {
     const std::size_t hash = std::hash<std::string_view>{}(invite);
     if (std::exchange(reported_[hash % reported_.size()], hash) == hash) return;
     const CallSummary call{.id = {environment.ids.number()},
                            .in = {.peer = peer.name, .sip_call_id = std::string(sip::call_id_of(invite))},
-                           .started = environment.wall};
+                           .started = environment.wall,
+                           .status = status};
     environment.services.observer.call_refused(call, why);
   }
 

@@ -44,7 +44,7 @@ void ShardObserver::call_refused(const CallSummary& call, const policies::Refusa
   Record record{call, Outcome::refused, {}};
   CallSummary& refused = record.call;
   refused.ended = call.ended.value_or(call.started);
-  refused.status = refusal.status;
+  if (call.status == 0) refused.status = refusal.status;  // the peer may have been told another, as agreed with it
   refused.cause = refusal.cause;
   refused.released_by = ReleasedBy::border;
   refused.rule = refusal.rule.text;

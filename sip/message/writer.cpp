@@ -37,6 +37,8 @@ void append_top_via(std::string& out, const Via& via, std::string_view line, con
   out += "\r\n";
 }
 
+}  // namespace
+
 void append_response_headers(std::string& out, const Message& request, const Path& arrival, std::string_view to_tag) {
   bool top = true;
   for (const HeaderView& header : request.headers()) {
@@ -62,8 +64,6 @@ void append_response_headers(std::string& out, const Message& request, const Pat
   if (!request.call_id().empty()) append_header(out, "Call-ID", request.call_id());
   if (const auto cseq = request.header("CSeq")) append_header(out, "CSeq", *cseq);
 }
-
-}  // namespace
 
 Writer::Writer() {
   // Most messages fit, and glibc serves up to this size from its per-thread cache.

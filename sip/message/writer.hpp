@@ -47,5 +47,6 @@ class Writer {
 // The lines that every response repeats (RFC 3261 §8.2.6.2), for one who answers after the request is gone: the Vias,
 // the first with received and rport, From, To, Call-ID and CSeq. `to_tag` is added if the To has none.
 std::string response_headers(const Message& request, const Path& arrival, std::string_view to_tag = {});
+void append_response_headers(std::string& out, const Message& request, const Path& arrival, std::string_view to_tag);
 
 }  // namespace varco::sip

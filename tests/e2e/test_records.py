@@ -5,7 +5,7 @@ import io
 import json
 from pathlib import Path
 
-from lab import hang_up, wait_until
+from lab import connect, hang_up, wait_until
 from traffic import answered_call, malformed_call, unanswered_call
 
 
@@ -44,6 +44,17 @@ def test_a_record_tells_the_whole_call(loopback):
     assert record["started"] <= record["alerted"] <= record["answered"] < record["ended"]
     assert record["duration_s"] > 0.5
     assert 1 <= record["out_mos"] < 4 and 1 <= record["in_mos"] <= 4.5
+
+
+def test_a_refusal_is_recorded_and_counted_with_the_status_that_was_agreed(loopback):
+    core, beta = loopback.peer("core"), loopback.peer("beta")
+    border = loopback.start("minimal", {"peers.core.cause_to_status": {"28": 404, "95": 403}})
+    core.invite("06").expect(404)
+    core.invite(headers={"Max-Forwards": "many"}).expect(403)
+    assert sorted((record["status"], record["cause"]) for record in border.records(2)) == [(403, 95), (404, 28)]
+    for status in ("403", "404"):
+        assert border.metric("varco_rejections_total", status=status) == 1
+    hang_up(*connect(core, beta))
 
 
 def test_each_attempt_has_exactly_one_record(loopback):

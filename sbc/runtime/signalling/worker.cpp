@@ -34,7 +34,8 @@ Worker::Worker(boost::asio::io_context& io, const ShardIdentity& identity, std::
              Services{outbox_, services.relay, services.admission, services.health, observer_, services.numbers, *this,
                       services.store},
              now_},
-      shedder_{refusals_, observer_, std::random_device{}() * (std::uint64_t{1} << 32U) + std::random_device{}()},
+      shedder_{config_, refusals_, observer_,
+               std::random_device{}() * (std::uint64_t{1} << 32U) + std::random_device{}()},
       timer_{io} {
   finish();
 }
@@ -98,7 +99,7 @@ void Worker::deliver(const sip::Path& path, std::string_view bytes) {
 }
 
 bool Worker::shed(const sip::Path& path, std::string_view invite) {
-  return !shard_.has_call(sip::call_id_of(invite)) && shedder_.shed(*config_, path, invite, now_.wall);
+  return !shard_.has_call(sip::call_id_of(invite)) && shedder_.shed(path, invite, now_.wall);
 }
 
 // A time that was read before the lock was taken may be older than the shard's own.
@@ -142,6 +143,7 @@ void Worker::reconfigure(std::shared_ptr<const Config> config) {
   visit([&](Shard& shard, Instant now) {
     config_ = std::move(config);
     shard.reconfigure(config_, now);
+    shedder_.reconfigure(config_);
   });
 }
 

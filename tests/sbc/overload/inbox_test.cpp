@@ -5,8 +5,6 @@
 #include <map>
 #include <string>
 
-#include "sbc/overload/shedder.hpp"
-
 namespace varco::sbc {
 namespace {
 
@@ -130,13 +128,6 @@ TEST_F(InboxTest, FullLanesLeaveRoomForOtherPeersAndForUrgentMessages) {
   EXPECT_LT(held, Inbox::total_bytes + (1 << 20));
   push(8, Urgency::new_call);
   push(0, Urgency::urgent);
-}
-
-TEST(Shedder, KnowsItsAckByTheToTagAlone) {
-  const std::string ack = "ACK sip:a@b SIP/2.0\r\n";
-  EXPECT_TRUE(Shedder::is_own_ack(ack + "t: <sip:c@d> ; TAG = shed-503-1\r\n\r\n"));
-  EXPECT_FALSE(Shedder::is_own_ack(ack + "From: <sip:c@d>;tag=shed-503-1\r\nTo: <sip:c@d>;tag=1\r\n\r\n"));
-  EXPECT_FALSE(Shedder::is_own_ack("BYE sip:a@b SIP/2.0\r\nTo: <sip:c@d>;tag=shed-503-1\r\n\r\n"));
 }
 
 TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {

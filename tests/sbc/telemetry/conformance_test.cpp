@@ -12,6 +12,8 @@ using namespace std::chrono_literals;
 class Conformance : public testing::Test {
  protected:
   void refuse(int status, std::uint8_t cause, std::string_view rule) {
+    call.status = status;
+    call.cause = {cause};
     ledger.note(call, {status, {cause}, {rule}, "why"}, sample_start);
   }
 
