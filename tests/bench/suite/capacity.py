@@ -100,17 +100,23 @@ def _flood(run: Run, rate: float, name: str) -> Flood:
 
 
 def overload(run: Run) -> None:
-    """Multiples of a capped Varco's highest rate. Each round has its own peak, since the machine's speed drifts."""
+    """Multiples of a capped Varco's capacity, which is what it serves under a mild flood.
+
+    The machine's speed drifts, so the floods take turns and each round measures the capacity again.
+    """
     _, capacity = _search_rate(run, _start_capped)
-    run.report("overload_capacity", VARCO, capacity, "calls/s")
-    rounds = [{times: _flood(run, times * capacity, f"overload-{times}") for times in (1.25, 2, 5)}
-              for _ in range(1 if run.quick else 5)]
-    for times in rounds[0]:
+    by_multiple: dict[float, list[Flood]] = {times: [] for times in (1.25, 2, 5)}
+    for _ in range(1 if run.quick else 9):
+        for times, floods in by_multiple.items():
+            floods.append(_flood(run, times * capacity, f"overload-{times}"))
+            capacity = statistics.mean(flood.goodput for flood in by_multiple[1.25])
+    served = {times: statistics.mean(flood.goodput for flood in floods) for times, floods in by_multiple.items()}
+    for times, floods in by_multiple.items():
         subject = f"{times} times capacity"
-        floods = [each[times] for each in rounds]
-        shares = [each[times].goodput / max(flood.goodput for flood in each.values()) for each in rounds]
-        run.report("overload_served", subject, statistics.median(flood.goodput for flood in floods), "calls/s")
-        run.report("overload_goodput", subject, 100 * statistics.median(shares), "% of the peak")
+        offered = statistics.mean(flood.tally.offered_rate for flood in floods)
+        run.report("overload_offered", subject, offered, "calls/s")
+        run.report("overload_served", subject, served[times], "calls/s")
+        run.report("overload_goodput", subject, 100 * served[times] / max(served.values()), "% of the peak")
         run.report("overload_slowest_answer", subject, max(flood.tally.slowest_ms for flood in floods), "ms")
         run.report("overload_neither_served_nor_shed", subject, sum(flood.tally.failed for flood in floods), "calls")
         run.report("overload_others_slowest", subject, max(flood.others_slowest_ms for flood in floods), "ms")

@@ -73,7 +73,7 @@ class Run:
             return
         self.profile_folder.mkdir(parents=True, exist_ok=True)
         output = self.profile_folder / f"{name}.perf"
-        perf = lab.spawn(lab.border, "perf", "record", "-F", "10000", "-g", "-p", str(pid), "-o", output)
+        perf = lab.spawn(lab.border, "perf", "record", "-F", "2000", "-g", "-p", str(pid), "-o", output)
         yield
         perf.stop()
         print(f"  perf report --no-children -g none -i {output}")
