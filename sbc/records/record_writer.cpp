@@ -16,6 +16,12 @@ std::size_t bytes_held_by(const CallSummary& call) {
   return sizeof(Record) + leg(call.in) + leg(call.out) + call.reason.size();
 }
 
+// What a record must leave free of a queue. A flood of refusals may take only half, so that it costs no call its
+// record.
+std::size_t spare_for_others(const Record& record, std::size_t limit) {
+  return record.outcome == Outcome::refused && !record.call.emergency ? limit / 2 : 0;
+}
+
 }  // namespace
 
 RecordWriter::RecordWriter(std::unique_ptr<RecordFiles> files, Telemetry::RecordsStored stored,
@@ -36,7 +42,8 @@ void RecordWriter::configure(const RecordSettings& settings) {
 
 void RecordWriter::submit(Record record) {
   const std::size_t bytes = bytes_held_by(record.call);
-  if (worker_->push(std::move(record), bytes)) return;
+  const std::size_t spare = spare_for_others(record, record_queue.bytes);
+  if (worker_->push(std::move(record), bytes, spare)) return;
   log::error("call record dropped", {{"why", "the disk does not keep up"}, {"dropped", ++dropped_}});
 }
 
@@ -59,7 +66,7 @@ void RecordWriter::add_to_backlog(const std::vector<Record>& batch, const Record
   Chunk chunk{std::move(spare_lines_), {}};
   chunk.lines.clear();
   for (const Record& record : batch) {
-    if (backlog_bytes_ + chunk.lines.size() >= backlog_limit_) break;
+    if (backlog_bytes_ + chunk.lines.size() + spare_for_others(record, backlog_limit_) >= backlog_limit_) continue;
     if (settings.enabled) append_record(chunk.lines, record);
     chunk.calls.push_back(record.call.id);
   }

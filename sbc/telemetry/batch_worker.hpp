@@ -27,10 +27,10 @@ class BatchWorker {
   BatchWorker(Limits limits, Handler handler)
       : limits_(limits), handler_(std::move(handler)), thread_([this](const std::stop_token& stop) { run(stop); }) {}
 
-  // False if the queue is full.
-  bool push(Item item, std::size_t bytes) {
+  // False if the queue is full, or would have less than `spare_bytes` left for others.
+  bool push(Item item, std::size_t bytes, std::size_t spare_bytes = 0) {
     std::unique_lock lock(mutex_);
-    if (queued_bytes_ + bytes > limits_.bytes) return false;
+    if (queued_bytes_ + bytes + spare_bytes > limits_.bytes) return false;
     queued_bytes_ += bytes;
     queue_.push_back(std::move(item));
     const bool filled = queued_bytes_ >= limits_.batch_bytes && queued_bytes_ - bytes < limits_.batch_bytes;

@@ -128,6 +128,26 @@ TEST_F(RecordStorage, HoldsABoundedBacklogUntilTheDiskWorksAndCountsTheRest) {
   EXPECT_EQ(stored, held);
 }
 
+TEST_F(RecordStorage, AFloodOfRefusalsOnAFullDiskLeavesRoomForCallsAndEmergencies) {
+  const fs::path blocked = folder.path() / "records";
+  std::ofstream(blocked) << "a file where the folder should be";
+  RecordWriter writer(std::make_unique<RecordFiles>(blocked), {}, 10'000);
+  for (std::uint64_t id = 0; id < 50; ++id) writer.submit({sample_call(id), Outcome::refused, {}});
+  CallSummary emergency = sample_call(112);
+  emergency.emergency = true;
+  writer.submit({emergency, Outcome::refused, {}});
+  writer.submit({sample_call(200), Outcome::answered, {}});
+  ASSERT_TRUE(eventually([&] {
+    const RecordStatus status = writer.status();
+    return !status.error.empty() && status.waiting + status.dropped == 52;
+  }));
+
+  fs::remove(blocked);
+  ASSERT_TRUE(eventually([&] { return writer.status().error.empty(); }));
+  EXPECT_THAT(calls_in_record_file(list_record_files(blocked).at(0)),
+              testing::IsSupersetOf({CallId{0}, CallId{112}, CallId{200}}));
+}
+
 TEST_F(RecordStorage, WritesWhatIsQueuedBeforeItStops) {
   RecordWriter(std::make_unique<RecordFiles>(folder.path()), {}).submit({sample_call(7), Outcome::answered, {}});
   EXPECT_THAT(calls_in_record_file(list_record_files(folder.path()).at(0)), testing::ElementsAre(CallId{7}));
