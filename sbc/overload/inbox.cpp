@@ -32,8 +32,13 @@ void Inbox::Lanes::pass_turn() {
   }
 }
 
+Inbox::Lanes& Inbox::lanes_for(Urgency urgency) {
+  if (urgency == Urgency::emergency) return emergencies_;
+  return urgency == Urgency::urgent ? urgent_ : new_calls_;
+}
+
 bool Inbox::push(std::size_t source, Arrival arrival) {
-  Lanes& lanes = arrival.urgency == Urgency::urgent ? urgent_ : new_calls_;
+  Lanes& lanes = lanes_for(arrival.urgency);
   Lane& lane = lanes.by_source[source];
   if (lane.bytes >= (lanes.bytes < total_bytes ? peer_bytes : little_bytes)) return false;
   if (lane.waiting.empty()) lanes.turns.push_back(&lane);
@@ -45,15 +50,16 @@ bool Inbox::push(std::size_t source, Arrival arrival) {
 
 Turn Inbox::take_turn(Time now, Duration target) {
   Turn turn;
-  take_urgent(turn, now);
+  take_urgent(emergencies_, turn, now);
+  take_urgent(urgent_, turn, now);
   if (!new_calls_.turns.empty()) take_new_call(turn, now, target);
   return turn;
 }
 
-void Inbox::take_urgent(Turn& turn, Time now) {
-  while (!urgent_.turns.empty() && turn.urgent.size() < turn_messages) {
-    note_wait(turn.urgent.emplace_back(urgent_.pop_first()), now);
-    urgent_.pass_turn();
+void Inbox::take_urgent(Lanes& lanes, Turn& turn, Time now) {
+  for (std::size_t taken = 0; taken < turn_messages && !lanes.turns.empty(); ++taken) {
+    note_wait(turn.urgent.emplace_back(lanes.pop_first()), now);
+    lanes.pass_turn();
   }
 }
 

@@ -23,7 +23,7 @@ struct Arrival {
 
 // One turn of a shard's work, in this order.
 struct Turn {
-  std::vector<Arrival> urgent;
+  std::vector<Arrival> urgent;  // emergency calls first
   std::vector<Arrival> shed;    // new calls that have waited too long
   std::vector<Arrival> served;  // at most one new call, and the CANCELs that stood before it
 };
@@ -36,7 +36,7 @@ class Inbox {
   using Time = std::chrono::steady_clock::time_point;
   using Duration = std::chrono::steady_clock::duration;
 
-  static constexpr std::size_t peer_bytes = 16 << 20;   // of urgent messages, and again of new calls
+  static constexpr std::size_t peer_bytes = 16 << 20;   // of emergency calls, of urgent messages and of new calls
   static constexpr std::size_t total_bytes = 64 << 20;  // past it, only peers that hold little may add
   static constexpr std::size_t turn_messages = 64;
   // A peer's calls are shed once their wait has stayed above the target for this long, so that a burst or a pause of
@@ -49,7 +49,7 @@ class Inbox {
 
   // `source` tells peers apart. False if there is no room.
   bool push(std::size_t source, Arrival arrival);
-  bool empty() const { return urgent_.turns.empty() && new_calls_.turns.empty(); }
+  bool empty() const { return emergencies_.turns.empty() && urgent_.turns.empty() && new_calls_.turns.empty(); }
 
   // A `target` of zero sheds nothing.
   Turn take_turn(Time now, Duration target);
@@ -75,11 +75,13 @@ class Inbox {
     void pass_turn();
   };
 
-  void take_urgent(Turn& turn, Time now);
+  Lanes& lanes_for(Urgency urgency);
+  void take_urgent(Lanes& lanes, Turn& turn, Time now);
   void take_new_call(Turn& turn, Time now, Duration target);
   bool must_shed(Lane& lane, Time now, Duration target);
   void note_wait(const Arrival& arrival, Time now);
 
+  Lanes emergencies_;
   Lanes urgent_;
   Lanes new_calls_;
   Time shedding_until_;

@@ -25,7 +25,8 @@ Urgency triage(std::string_view message, std::string_view disabled_code) {
   if (!message.starts_with(invite)) return Urgency::urgent;
   const auto target = sip::trim(sip::take_line(message).substr(invite.size()));
   const auto uri = target.substr(0, target.find(' '));
-  return to_tag_in(message) || policies::is_emergency_uri(uri, disabled_code) ? Urgency::urgent : Urgency::new_call;
+  if (to_tag_in(message)) return Urgency::urgent;
+  return policies::is_emergency_uri(uri, disabled_code) ? Urgency::emergency : Urgency::new_call;
 }
 
 }  // namespace varco::sbc

@@ -7,9 +7,10 @@
 namespace varco::sbc {
 
 enum class Urgency : std::uint8_t {
-  urgent,    // work for calls that are under way, keepalives and emergency calls
-  new_call,  // waits for all of that, and may be shed
-  cancel,    // never shed, but must not overtake its INVITE
+  emergency,  // a new emergency call
+  urgent,     // work for calls that are under way, and keepalives
+  new_call,   // waits for all of that, and may be shed
+  cancel,     // never shed, but must not overtake its INVITE
 };
 
 // Sorts a message without parsing it. `disabled_code` is `numbering.disabled_emergency_number`.

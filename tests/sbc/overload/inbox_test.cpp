@@ -119,6 +119,15 @@ TEST_F(InboxTest, AFloodOfUrgentMessagesStarvesNobody) {
   EXPECT_EQ(first.served.size(), 1U);
 }
 
+TEST_F(InboxTest, AnEmergencyCallPassesItsOwnPeersFullQueueOfUrgentMessages) {
+  while (inbox.push(0, {{}, std::string(1000, 'x'), Urgency::urgent, now})) {
+  }
+  push(0, Urgency::emergency, "112");
+  const Turn first = turn();
+  EXPECT_EQ(first.urgent.at(0).bytes, "112");
+  EXPECT_EQ(first.urgent.size(), 1 + Inbox::turn_messages);
+}
+
 TEST_F(InboxTest, FullLanesLeaveRoomForOtherPeersAndForUrgentMessages) {
   const Arrival large{{}, std::string(60'000, 'x'), Urgency::new_call, now};
   std::size_t held = 0;
@@ -137,11 +146,11 @@ TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {
       {"\r\nINVITE sip:0612345112@alfa.it" + to + "To: <sip:c@d>;tag=body", Urgency::new_call},
       {"INVITE sip:06@x SIP/2.0\r\nTo: \"a;tag=1\" <sip:c@d;tag=2>\r\n\r\n", Urgency::new_call},
       {"INVITE sip:06@x SIP/2.0\r\nt: <sip:c@d>\r\n ;TAG=2\r\n\r\n", Urgency::urgent},
-      {"INVITE sip:112@alfa.it;user=phone" + to, Urgency::urgent},
-      {"INVITE sip:1199@alfa.it" + to, Urgency::urgent},
-      {"INVITE sip:+39C99021199@alfa.it" + to, Urgency::urgent},
-      {"INVITE urn:service:sos.fire" + to, Urgency::urgent},
-      {"INVITE sip:+39C97021129202@alfa.it;user=phone" + to, Urgency::urgent},
+      {"INVITE sip:112@alfa.it;user=phone" + to, Urgency::emergency},
+      {"INVITE sip:1199@alfa.it" + to, Urgency::emergency},
+      {"INVITE sip:+39C99021199@alfa.it" + to, Urgency::emergency},
+      {"INVITE urn:service:sos.fire" + to, Urgency::emergency},
+      {"INVITE sip:+39C97021129202@alfa.it;user=phone" + to, Urgency::emergency},
       {"OPTIONS sip:alfa@192.0.2.1" + to, Urgency::urgent},
       {"BYE sip:192.0.2.1" + to, Urgency::urgent},
       {"SIP/2.0 200 OK\r\n\r\n", Urgency::urgent},
