@@ -113,6 +113,14 @@ tl::expected<void, std::string> Border::open_sockets(const Config& config) {
                             {"address", sip::to_string(listeners_[i].address)},
                             {"transports", listeners_[i].tls_port != 0 ? "udp,tcp,tls" : "udp,tcp"}});
   }
+  if (const std::size_t granted = signalling_->transport_totals().receive_buffer_bytes;
+      granted < sip::udp_buffer_bytes) {
+    log::warning(
+        "SIP receive buffer is small",
+        {{"bytes", granted},
+         {"effect", "a burst of calls may lose messages, an emergency call's too"},
+         {"fix", fmt::format("grant CAP_NET_ADMIN, or run sysctl -w net.core.rmem_max={}", sip::udp_buffer_bytes)}});
+  }
 
   auto server = http::Server::start(config.http, api::make_handler(*this, *telemetry_));
   if (!server) return tl::unexpected(server.error());

@@ -66,6 +66,8 @@ class ReadingList {
     add("varco_sip_unframed_messages_total", "Messages on a connection whose end could not be found.",
         totals.unframed_messages);
     add("varco_sip_messages_not_sent_total", "Messages that a socket did not take.", totals.messages_not_sent);
+    add("varco_sip_datagrams_dropped_total", "Datagrams that the kernel dropped at a SIP socket, as when it was full.",
+        totals.datagrams_dropped);
   }
 
   void add_relay(const media::OpenedRelay& opened) {

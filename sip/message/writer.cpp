@@ -66,7 +66,7 @@ void append_response_headers(std::string& out, const Message& request, const Pat
 }
 
 Writer::Writer() {
-  // Most messages fit, and glibc serves up to this size from its per-thread cache.
+  // With its terminator, one of the allocator's size classes.
   constexpr std::size_t usual_size = 1023;
   text_.reserve(usual_size);
 }

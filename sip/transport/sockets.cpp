@@ -1,9 +1,11 @@
 #include "sip/transport/sockets.hpp"
 
+#include <linux/sock_diag.h>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <initializer_list>
 
@@ -36,7 +38,7 @@ bool set_stream_options(int socket) {
 
 // Without CAP_NET_ADMIN the kernel caps the size at net.core.rmem_max or wmem_max.
 bool enlarge_buffer(int socket, int forced, int capped) {
-  constexpr int bytes = 8 << 20;
+  constexpr auto bytes = static_cast<int>(udp_buffer_bytes);
   return set_options(socket, {{SOL_SOCKET, forced, bytes}}) || set_options(socket, {{SOL_SOCKET, capped, bytes}});
 }
 
@@ -78,6 +80,14 @@ SocketResult open_outgoing_socket(const Listener& listener) {
   return open_bound(SOCK_STREAM, listener, 0, [](int socket) {
     return set_options(socket, {{IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, 1}}) && set_stream_options(socket);
   });
+}
+
+ReceiveQueue receive_queue_of(int socket) {
+  std::array<std::uint32_t, SK_MEMINFO_VARS> memory{};
+  socklen_t size = sizeof memory;
+  getsockopt(socket, SOL_SOCKET, SO_MEMINFO, memory.data(), &size);
+  // Linux doubles the size that it grants, for its own bookkeeping.
+  return {memory[SK_MEMINFO_RCVBUF] / 2, memory[SK_MEMINFO_DROPS]};
 }
 
 sockaddr_in to_sockaddr(const Endpoint& endpoint) {

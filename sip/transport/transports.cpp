@@ -1,5 +1,6 @@
 #include "sip/transport/transports.hpp"
 
+#include <algorithm>
 #include <boost/asio/post.hpp>
 #include <optional>
 #include <vector>
@@ -50,8 +51,14 @@ class AsioTransports final : public Transports {
   }
 
   TransportTotals totals() const override {
-    return {context_.connections, context_.connections_refused, context_.connections_closed_at_limit,
-            context_.unframed_messages, context_.messages_not_sent};
+    TransportTotals totals{context_.connections, context_.connections_refused, context_.connections_closed_at_limit,
+                           context_.unframed_messages, context_.messages_not_sent};
+    for (const auto& socket : udp_sockets_) {
+      const ReceiveQueue queue = socket->receive_queue();
+      totals.datagrams_dropped += queue.dropped;
+      totals.receive_buffer_bytes = std::min(totals.receive_buffer_bytes, queue.room_bytes);
+    }
+    return totals;
   }
 
  private:

@@ -72,12 +72,17 @@ struct StreamLimits {
   std::chrono::milliseconds ping{90'000};            // of silence on a connection that we opened, before CRLFCRLF
 };
 
+// What each UDP socket asks for, each way.
+inline constexpr std::size_t udp_buffer_bytes = std::size_t{8} << 20U;
+
 struct TransportTotals {
   std::uint64_t connections = 0;  // open now
   std::uint64_t connections_refused = 0;
   std::uint64_t connections_closed_at_limit = 0;
   std::uint64_t unframed_messages = 0;  // answered here with 400 or 513
   std::uint64_t messages_not_sent = 0;
+  std::uint64_t datagrams_dropped = 0;                  // by the kernel, before they were read
+  std::size_t receive_buffer_bytes = udp_buffer_bytes;  // the least that was granted
 };
 
 // One datagram; or, with `segment_bytes`, several of that size one after the other.

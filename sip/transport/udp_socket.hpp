@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "sip/transport/context.hpp"
+#include "sip/transport/sockets.hpp"
 
 namespace varco::sip {
 
@@ -19,7 +20,8 @@ class UdpSocket {
 
   const Endpoint& local() const { return local_; }
   void start();
-  // These two from any thread.
+  // These three from any thread.
+  ReceiveQueue receive_queue() const { return receive_queue_of(descriptor_); }
   void send(const Endpoint& remote, std::string_view message);
   void send(std::span<const Datagram> datagrams);
 

@@ -5,10 +5,12 @@ import threading
 from collections import Counter
 from contextlib import suppress
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 
 from lab import carry_audio, connect, hang_up, wait_until
+from lab.load import Load
 
 OURS, THEIRS = "+390212345678", "+390612345678"
 
@@ -154,6 +156,7 @@ def test_a_flood_is_shed_and_harms_no_call_probe_emergency_or_other_peer(loopbac
         assert b"Q.850;cause=42" in wait_until(lambda: flood.first_refusal, "a call to be shed")
         assert border.metric("varco_overloaded") == 1
         core.options().expect(200)
+        carry_audio(*established)
         hang_up(*established)
         for _ in range(3):
             hang_up(*connect(core, beta, "112"))
@@ -162,3 +165,26 @@ def test_a_flood_is_shed_and_harms_no_call_probe_emergency_or_other_peer(loopbac
     assert border.metric("varco_rejections_total", peer="core", rule="overload") == \
         border.metric("varco_shard_calls_shed_total")
     hang_up(*connect(core, beta))
+
+
+@pytest.mark.alone
+def test_each_call_of_a_flood_over_udp_is_served_or_shed_and_has_a_record(lab, tool):
+    load = Load(lab, tool("load_caller").parent)
+    border = lab.start("minimal", {"threads": 1, "overload.queue_delay_ms": 10})
+    emergencies = load.place(50, 50, "emergency")
+    flood = load.place(25_000, 25_000).wait()
+    assert flood.shed > 0 and flood.completed > 0 and flood.failed == 0
+    assert emergencies.wait().completed == 50
+    border.wait_until_idle()
+    wait_until(lambda: len({record["in_call_id"] for record in border.records(25_050)}) == 25_050, "every record")
+
+
+def test_a_receive_buffer_that_the_kernel_cut_down_is_named_at_the_start(lab):
+    allowed = int(Path("/proc/sys/net/core/rmem_max").read_text())
+    if allowed >= 8 << 20:
+        pytest.skip("this host's net.core.rmem_max cuts nothing down")
+    border = lab.configure("minimal").start(["setpriv", "--bounding-set=-net_admin"])
+    border.wait_for_log(rf"SIP receive buffer is small bytes={allowed} .*net.core.rmem_max=8388608")
+    assert border.metric("varco_sip_datagrams_dropped_total") == 0
+    border.stop()
+    assert "buffer is small" not in border.start().log().rpartition("listening")[2]

@@ -93,6 +93,7 @@ def _flood(run: Run, rate: float, name: str) -> Flood:
         varco.border.wait_until_idle()
     harmed = {who: tally for who, tally in others.items() if tally.shed or tally.failed}
     assert not harmed, harmed
+    assert not flood.failed, "calls were neither served nor shed"
     assert flood.offered_rate > 0.98 * rate, "the generator did not keep up"
     served = (flood, others["emergency calls"], others["another peer's calls"])
     return Flood(flood, sum(_goodput(tally, seconds) for tally in served),
@@ -118,7 +119,6 @@ def overload(run: Run) -> None:
         run.report("overload_served", subject, served[times], "calls/s")
         run.report("overload_goodput", subject, 100 * served[times] / max(served.values()), "% of the peak")
         run.report("overload_slowest_answer", subject, max(flood.tally.slowest_ms for flood in floods), "ms")
-        run.report("overload_neither_served_nor_shed", subject, sum(flood.tally.failed for flood in floods), "calls")
         run.report("overload_others_slowest", subject, max(flood.others_slowest_ms for flood in floods), "ms")
 
 

@@ -25,6 +25,17 @@ TEST_F(Udp, DatagramsComeWholeAndInOrderWithTheirPath) {
   EXPECT_EQ(node.messages.back().first, node.path_to(address(2), Transport::udp));
 }
 
+TEST_F(Udp, WhatAFullSocketLosesIsCounted) {
+  Node& node = start(1);
+  const Socket peer(SOCK_DGRAM, address(2));
+  peer.connect(node.listener.address);
+  const std::string large(60'000, 'x');
+  const std::size_t sent = 3 * node.transports->totals().receive_buffer_bytes / large.size();
+  for (std::size_t i = 0; i < sent; ++i) peer.send(large);
+  EXPECT_TRUE(eventually([&] { return node.messages.size() + node.transports->totals().datagrams_dropped == sent; }));
+  EXPECT_GT(node.transports->totals().datagrams_dropped, 0U);
+}
+
 TEST_F(Udp, AnyThreadMaySend) {
   Node& sender = start(1);
   Node& receiver = start(2);
