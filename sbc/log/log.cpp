@@ -94,8 +94,8 @@ BackgroundWriter::BackgroundWriter() {
 }
 
 BackgroundWriter::~BackgroundWriter() {
+  state().queue.reset();  // its thread writes what is left, and ends
   state().background.reset();
-  state().queue.reset();
 }
 
 void configure(const Settings& settings) {
