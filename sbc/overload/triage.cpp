@@ -24,7 +24,7 @@ Urgency triage(std::string_view message, std::string_view disabled_code) {
   if (message.starts_with("CANCEL ")) return Urgency::cancel;
   if (!message.starts_with(invite)) return Urgency::urgent;
   const auto target = sip::trim(sip::take_line(message).substr(invite.size()));
-  const auto uri = target.substr(0, target.find(' '));
+  const auto uri = sip::trim(target.substr(0, target.find(' ')));
   if (to_tag_in(message)) return Urgency::urgent;
   return policies::is_emergency_uri(uri, disabled_code) ? Urgency::emergency : Urgency::new_call;
 }

@@ -151,6 +151,7 @@ TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {
       {"INVITE sip:+39C99021199@alfa.it" + to, Urgency::emergency},
       {"INVITE urn:service:sos.fire" + to, Urgency::emergency},
       {"INVITE sip:+39C97021129202@alfa.it;user=phone" + to, Urgency::emergency},
+      {"INVITE tel:112\t" + to, Urgency::emergency},
       {"OPTIONS sip:alfa@192.0.2.1" + to, Urgency::urgent},
       {"BYE sip:192.0.2.1" + to, Urgency::urgent},
       {"SIP/2.0 200 OK\r\n\r\n", Urgency::urgent},
