@@ -203,7 +203,7 @@ void offer_and_answer(benchmark::State& state) {
 }
 
 BENCHMARK(g729_alone)->Unit(benchmark::kMicrosecond);
-BENCHMARK(transcoded_calls)->Arg(150)->Arg(200)->Arg(250)->Iterations(500)->Unit(benchmark::kMillisecond);
+BENCHMARK(transcoded_calls)->DenseRange(100, 250, 50)->Iterations(500)->Unit(benchmark::kMillisecond);
 BENCHMARK(offer_and_answer)->Unit(benchmark::kMicrosecond);
 
 }  // namespace
