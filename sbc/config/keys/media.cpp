@@ -36,7 +36,8 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
   keys.add("max_transcoded", relay.max_processed, integer<std::size_t>(0, 100'000),
            "Transcoded and fax gateway calls at once; emergency calls pass it", restart);
   keys.add("threads", relay.threads, integer<unsigned>(1, 256),
-           "Threads of the socket engine, which also transcodes; give one to every 200 transcoded calls", restart);
+           "Threads of the socket engine, which also transcodes; give one to every 100 to 200 transcoded calls",
+           restart);
   keys.add("devices", relay.devices, list_of(text("the name of a network interface"), 0, 64),
            "Interfaces on which media arrives, beyond those that have our addresses", restart);
   keys.add("orphan_lifetime_s", relay.orphan_lifetime, seconds(2, 86'400),
