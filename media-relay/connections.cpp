@@ -47,17 +47,30 @@ bool keeps_processor(const Bridge& before, const Bridge& after) {
   return running == after.processing && same_events(before.a, after.a) && same_events(before.b, after.b);
 }
 
-// Legs with the same codec can do without a processor, so they leave a quarter of the places to those that cannot.
-std::size_t places_for(const Processing& processing, std::size_t limit) {
-  return processing.a.codec == processing.b.codec ? limit * 3 / 4 : limit;
-}
+// Legs with the same codec can do without a processor, so they leave a quarter of the room to those that cannot.
+std::size_t quarters_for(const Processing& processing) { return processing.a.codec == processing.b.codec ? 3 : 4; }
 
 }  // namespace
 
+SocketWorker& Switchboard::next_worker() const {
+  return **std::ranges::min_element(parts_.workers, {}, &SocketWorker::load);
+}
+
+// What a call costs depends on the core and the codecs, so no count alone keeps a thread from overload.
+bool Switchboard::has_room_to_process(std::size_t quarters) const {
+  constexpr double full_duty = 0.7;  // the rest is for emergency calls, ringing ones and a slower moment
+  return processed_ < settings_.max_processed * quarters / 4 &&
+         next_worker().expected_duty() < full_duty * static_cast<double>(quarters) / 4;
+}
+
+bool Switchboard::can_process() const {
+  const std::lock_guard lock(mutex_);
+  return settings_.make_processor && has_room_to_process(4);
+}
+
 Result<std::shared_ptr<StreamProcessor>> Switchboard::processor_for(const Connection& wanted) const {
   if (!wanted.bridge.processing) return nullptr;
-  bool has_place =
-      wanted.bridge.emergency || processed_ < places_for(*wanted.bridge.processing, settings_.max_processed);
+  bool has_place = wanted.bridge.emergency || has_room_to_process(quarters_for(*wanted.bridge.processing));
   for (const std::uint32_t pair : wanted.pairs) {
     const auto& current = pairs_.at(pair).connection;
     if (!current || !current->processor) continue;
@@ -138,7 +151,7 @@ void Switchboard::install(const std::shared_ptr<Connection>& connection, bool on
     const SocketPair& sockets = *pairs_[connection->pairs[leg]].sockets;
     legs[leg] = {sockets.media.get(), sockets.rtcp.get(), &parts_.flows[connection->pairs[leg]], rules[leg]};
   }
-  connection->worker = std::ranges::min_element(parts_.workers, {}, &SocketWorker::load)->get();
+  connection->worker = &next_worker();
   connection->on_sockets = std::make_shared<SocketBridge>(legs, connection->processor, connection->worker->counters());
   connection->worker->add(connection->pairs[0], connection->on_sockets);
   ++socket_bridges_;

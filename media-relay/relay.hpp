@@ -60,7 +60,7 @@ class Relay {
   virtual Result<void> set_bridge(const Bridge& bridge) = 0;
   // Either leg names the bridge. Ports and statistics stay.
   virtual void clear_bridge(Endpoint local) = 0;
-  // Whether one more processed bridge is within the limit now.
+  // Whether one more processed bridge is within the limit now, and a thread has the time for it.
   [[nodiscard]] virtual bool can_process() const = 0;
   [[nodiscard]] virtual bool converts_g729() const = 0;
 

@@ -78,6 +78,7 @@ struct Totals {
   std::size_t bridges = 0;
   std::size_t socket_bridges = 0;
   std::size_t processed_bridges = 0;
+  double highest_duty = 0;  // the share of its time that the socket engine's busiest thread works
 
   [[nodiscard]] const Traffic& relayed(Engine engine) const { return by_engine[static_cast<std::size_t>(engine)]; }
   [[nodiscard]] std::uint64_t dropped(Drop cause) const { return by_drop[static_cast<std::size_t>(cause)]; }

@@ -100,11 +100,6 @@ void Switchboard::clear_bridge(Endpoint local) {
   if (const auto index = allocated(local)) disconnect(*index);
 }
 
-bool Switchboard::can_process() const {
-  const std::lock_guard lock(mutex_);
-  return settings_.make_processor && processed_ < settings_.max_processed;
-}
-
 StreamStatistics Switchboard::statistics(Endpoint local) const {
   const std::lock_guard lock(mutex_);
   const auto index = allocated(local);
@@ -133,7 +128,10 @@ Totals Switchboard::totals() const {
     traffic.bytes += counters.bytes;
     for (std::size_t cause = 0; cause < all_drops.size(); ++cause) totals.by_drop[cause] += counters.drops[cause];
   };
-  for (const auto& worker : parts_.workers) add(Engine::sockets, worker->counters());
+  for (const auto& worker : parts_.workers) {
+    add(Engine::sockets, worker->counters());
+    totals.highest_duty = std::max(totals.highest_duty, worker->duty());
+  }
   if (parts_.xdp) {
     const bpf::counters counters = parts_.xdp->started().program->counters();
     add(parts_.xdp->engine(), counters);

@@ -61,6 +61,8 @@ class Switchboard final : public Relay {
   [[nodiscard]] std::optional<std::uint32_t> allocated(Endpoint local) const;
   PortPool& pool_of(Ipv4 address);
   Result<void> hold(Endpoint local);
+  [[nodiscard]] SocketWorker& next_worker() const;
+  [[nodiscard]] bool has_room_to_process(std::size_t quarters) const;
   Result<std::shared_ptr<StreamProcessor>> processor_for(const Connection& wanted) const;
   Result<void> connect(const std::shared_ptr<Connection>& connection);
   Result<void> open_sockets(const Connection& connection);

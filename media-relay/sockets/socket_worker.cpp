@@ -76,15 +76,30 @@ void SocketWorker::remove(std::uint32_t id) {
   if (removed_.size() == most_removed) wake();
 }
 
-void SocketWorker::forget_removed() {
+void SocketWorker::end_round(Time began, Time ended) {
   const std::lock_guard lock(mutex_);
   removed_.clear();
+  duty_.note(began, ended, load_under_lock());
+}
+
+std::size_t SocketWorker::load_under_lock() const {
+  constexpr std::size_t processing_cost = 8;
+  return bridges_.size() + processing_cost * processed_.size();
 }
 
 std::size_t SocketWorker::load() const {
-  constexpr std::size_t processing_cost = 8;
   const std::lock_guard lock(mutex_);
-  return bridges_.size() + processing_cost * processed_.size();
+  return load_under_lock();
+}
+
+double SocketWorker::duty() const {
+  const std::lock_guard lock(mutex_);
+  return duty_.share();
+}
+
+double SocketWorker::expected_duty() const {
+  const std::lock_guard lock(mutex_);
+  return duty_.share_with(load_under_lock());
 }
 
 void SocketWorker::wake() { ::eventfd_write(waker_.get(), 1); }
@@ -96,13 +111,12 @@ void SocketWorker::run() {
   bool ticking = false;
   while (!stopping_) {
     const auto until_tick = std::chrono::ceil<std::chrono::milliseconds>(next_tick - Time::clock::now());
-    const int timeout = ticking ? static_cast<int>(std::max(until_tick, 0ms).count()) : -1;
+    const auto timeout = static_cast<int>((ticking ? std::max(until_tick, 0ms) : Duty::window).count());
     const int ready = ::epoll_wait(poller_.get(), events.data(), max_events, timeout);
     const auto served = std::span(events).first(static_cast<std::size_t>(std::max(ready, 0)));
     const Time began = Time::clock::now();
     backlog_ = served.size() == max_events;
     const std::size_t packets = serve(served);
-    forget_removed();
 
     const Time now = Time::clock::now();
     if (!ticking || now >= next_tick) {
@@ -110,6 +124,7 @@ void SocketWorker::run() {
       if (!ticking || next_tick <= now) next_tick = now + StreamProcessor::tick_interval;
       ticking = tick(now);
     }
+    end_round(began, Time::clock::now());
     if (pacer.is_busy(packets, now) && !backlog_) std::this_thread::sleep_until(began + round_when_busy);
   }
 }

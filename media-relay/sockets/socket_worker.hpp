@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "media-relay/descriptor.hpp"
+#include "media-relay/sockets/duty.hpp"
 #include "media-relay/sockets/socket_bridge.hpp"
 
 namespace varco::media {
@@ -31,6 +32,9 @@ class SocketWorker {
 
   // In units of one plain bridge.
   [[nodiscard]] std::size_t load() const;
+  // The share of its time that the thread has worked lately, and that it needs for the bridges that it has now.
+  [[nodiscard]] double duty() const;
+  [[nodiscard]] double expected_duty() const;
   SocketCounters& counters() { return counters_; }
 
  private:
@@ -42,7 +46,8 @@ class SocketWorker {
   };
 
   void run();
-  void forget_removed();
+  void end_round(Time began, Time ended);
+  [[nodiscard]] std::size_t load_under_lock() const;
   std::size_t serve(std::span<const epoll_event> events);
   std::size_t serve_one_each(std::span<const Ready> held);
   bool tick(Time now);
@@ -55,11 +60,12 @@ class SocketWorker {
   MessageCalls calls_{batch_size};
   std::uint32_t round_ = 1;
   bool backlog_ = false;      // this round has left packets waiting
-  mutable std::mutex mutex_;  // for the next three; never held while a bridge works
+  mutable std::mutex mutex_;  // for the next four; never held while a bridge works
   Bridges bridges_;
   Bridges processed_;
   // An event points at its bridge, which must so live to the end of the round.
   std::vector<std::shared_ptr<SocketBridge>> removed_;
+  Duty duty_{Time::clock::now()};
   std::atomic<bool> stopping_ = false;
   std::thread thread_;
 };

@@ -78,6 +78,8 @@ class ReadingList {
     add("varco_media_socket_bridges", "Those that the socket engine carries.", totals.socket_bridges);
     add("varco_media_processed_bridges", "Those that are transcoded or cross the fax gateway.",
         totals.processed_bridges);
+    add("varco_media_thread_busy_ratio", "The share of its time that the busiest media thread works.",
+        totals.highest_duty);
     add("varco_media_detoured_packets_total", "Packets that XDP sent through the kernel's stack.", totals.detoured);
   }
 

@@ -123,8 +123,9 @@ void g729_alone(benchmark::State& state) {
       static_cast<double>(number) / packets_a_second / (seconds_on(CLOCK_THREAD_CPUTIME_ID) - start);
 }
 
-// PCMA to G.729 and back through one relay thread, in real time. One iteration is 20 ms of every call. `load` is the
-// share of a core that the relay used; `backlog_ms` is the most audio that was ever inside it.
+// PCMA to G.729 and back through one relay thread, in real time. Calls are offered at 50 a second, and then one
+// iteration is 20 ms of every call admitted. `load` is the share of a core that the relay used; `backlog_ms` is the
+// most audio that was ever inside it.
 void transcoded_calls(benchmark::State& state) {
   if (!has_g729()) return state.SkipWithError("built with VARCO_G729 off");
   rlimit files{};
@@ -132,13 +133,13 @@ void transcoded_calls(benchmark::State& state) {
   files.rlim_cur = files.rlim_max;
   ::setrlimit(RLIMIT_NOFILE, &files);
 
-  const auto calls = static_cast<std::size_t>(state.range(0));
+  const auto offered = static_cast<std::size_t>(state.range(0));
   const Processing processing{{Codec::pcma, 8}, {Codec::g729, 18}};
   Speaker core(processing.a, 4000);
   Speaker carrier(processing.b, 6000);
   const auto relay = open_relay({.engine = Engine::sockets,
                                  .addresses = {border_address},
-                                 .max_processed = calls,
+                                 .max_processed = offered,
                                  .make_processor = make_processor})
                          .value()
                          .relay;
@@ -146,19 +147,14 @@ void transcoded_calls(benchmark::State& state) {
   const auto leg_to = [&](const Speaker& speaker) {
     return Leg{.local = relay->allocate(border_address, Priority::ordinary).value(), .remote = speaker.local};
   };
-  while (bridges.size() < calls) {
-    bridges.push_back({leg_to(core), leg_to(carrier), processing});
-    if (!relay->set_bridge(bridges.back())) return state.SkipWithError("the relay refused a bridge");
-  }
 
   std::uint32_t round = 0;
   std::size_t under_way = 0;
   std::size_t most_under_way = 0;
   auto next = std::chrono::steady_clock::now();
-  const double start = other_threads_seconds();
-  for ([[maybe_unused]] auto iteration : state) {
+  const auto talk_for_20_ms = [&] {
     for (std::size_t slot = 0; slot < 20; ++slot) {
-      for (std::size_t call = slot; call < calls; call += 20, under_way += 2) {
+      for (std::size_t call = slot; call < bridges.size(); call += 20, under_way += 2) {
         core.say(bridges[call].a.local, round);
         carrier.say(bridges[call].b.local, round);
       }
@@ -167,17 +163,27 @@ void transcoded_calls(benchmark::State& state) {
       most_under_way = std::max(most_under_way, under_way);
     }
     ++round;
+  };
+  while (round < offered) {
+    const Bridge bridge{leg_to(core), leg_to(carrier), processing};
+    if (relay->set_bridge(bridge)) bridges.push_back(bridge);
+    talk_for_20_ms();
   }
+
+  const double start = other_threads_seconds();
+  for ([[maybe_unused]] auto iteration : state) talk_for_20_ms();
   for (int wait = 0; wait < 100 && under_way > 0; ++wait) {
     std::this_thread::sleep_for(1ms);
     under_way -= core.listen() + carrier.listen();
   }
-  const double load = (other_threads_seconds() - start) * packets_a_second / round;
+  const auto calls = static_cast<double>(bridges.size());
+  const double load = (other_threads_seconds() - start) * packets_a_second / static_cast<double>(state.iterations());
+  state.counters["admitted"] = calls;
   state.counters["load"] = load;
   // A relay that loses packets has not done the work.
-  state.counters["calls_a_core"] = under_way == 0 ? static_cast<double>(calls) / load : 0;
+  state.counters["calls_a_core"] = under_way == 0 ? calls / load : 0;
   state.counters["lost"] = static_cast<double>(under_way);
-  state.counters["backlog_ms"] = 10 * static_cast<double>(most_under_way) / static_cast<double>(calls);
+  state.counters["backlog_ms"] = 10 * static_cast<double>(most_under_way) / calls;
 }
 
 // One call's offer, answer, report and release, with a relay that does no work.
@@ -203,7 +209,7 @@ void offer_and_answer(benchmark::State& state) {
 }
 
 BENCHMARK(g729_alone)->Unit(benchmark::kMicrosecond);
-BENCHMARK(transcoded_calls)->DenseRange(100, 250, 50)->Iterations(500)->Unit(benchmark::kMillisecond);
+BENCHMARK(transcoded_calls)->Arg(50)->Arg(200)->Arg(1000)->Iterations(500)->Unit(benchmark::kMillisecond);
 BENCHMARK(offer_and_answer)->Unit(benchmark::kMicrosecond);
 
 }  // namespace

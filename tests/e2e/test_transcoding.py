@@ -5,7 +5,7 @@ from itertools import groupby
 
 import pytest
 
-from lab import RtpPacket, carry_audio, connect, hang_up
+from lab import RtpPacket, carry_audio, connect, hang_up, wait_until
 from lab.audio import RATE, from_alaw, from_g729, likeness, rms, share_at, to_alaw, tone
 from lab.scenario import speech
 
@@ -145,6 +145,7 @@ def test_the_limit_refuses_cleanly_and_emergency_calls_pass_it(loopback):
 
     emergency = connect(core, beta, "112", offer=PCMA, answer=G729)
     assert border.metric(PROCESSED) == 2
+    wait_until(lambda: 0 < border.metric("varco_media_thread_busy_ratio") < 0.7, "the thread's load")
     for call, leg in (first, emergency):
         call.rtp.talk()
         hear(leg.rtp, 5, 18, 20)

@@ -36,7 +36,7 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
   keys.add("max_transcoded", relay.max_processed, integer<std::size_t>(0, 100'000),
            "Transcoded and fax gateway calls at once; emergency calls pass it", restart);
   keys.add("threads", relay.threads, integer<unsigned>(1, 256),
-           "Threads of the socket engine, which also transcodes; give one to every 100 to 200 transcoded calls",
+           "Threads of the socket engine, which also transcodes; give one to every 70 to 200 transcoded calls",
            restart);
   keys.add("devices", relay.devices, list_of(text("the name of a network interface"), 0, 64),
            "Interfaces on which media arrives, beyond those that have our addresses", restart);
@@ -45,8 +45,8 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
   constexpr std::size_t most_for_a_thread = 250;
   if (keys.sound() && relay.max_processed > most_for_a_thread * relay.threads) {
     keys.warn("max_transcoded",
-              fmt::format("is more than {} calls for each of `media.threads`; an overloaded thread breaks up the audio "
-                          "of all its calls",
+              fmt::format("is more than {} calls for each of `media.threads`; a busy thread refuses further "
+                          "ones before the limit is reached",
                           most_for_a_thread),
               fmt::format("lower it, or raise `media.threads` to {}",
                           (relay.max_processed + most_for_a_thread - 1) / most_for_a_thread));

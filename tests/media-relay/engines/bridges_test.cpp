@@ -146,6 +146,41 @@ TEST_P(EveryEngine, RefusesProcessingOverItsLimitAndLeavesTheBridgeAsItWas) {
   EXPECT_TRUE(relay->can_process());
 }
 
+// Takes all of its thread's time while `slow` is set.
+class Laggard final : public StreamProcessor {
+ public:
+  explicit Laggard(std::shared_ptr<std::atomic<bool>> slow) : slow_(std::move(slow)) {}
+  void receive(LegId from, Packet packet, Time /*now*/, PacketSink& out) override { out.send(other(from), packet); }
+  void tick(Time /*now*/, PacketSink& /*out*/) override {
+    if (*slow_) std::this_thread::sleep_for(tick_interval);
+  }
+
+ private:
+  std::shared_ptr<std::atomic<bool>> slow_;
+};
+
+TEST_P(EveryEngine, ABusyThreadTakesOnlyEmergencyCallsToProcessUntilItHasTimeAgain) {
+  const auto slow = std::make_shared<std::atomic<bool>>(true);
+  settings.make_processor = [slow](const Bridge&) { return std::make_unique<Laggard>(slow); };
+  bridge.processing = transcoding;
+  connect();
+  Bridge first = bridge;
+  ASSERT_TRUE(eventually([&] { return !relay->can_process() && relay->totals().highest_duty > 0.8; }));
+  first.processing->a.ptime_ms = 30;
+  EXPECT_TRUE(relay->set_bridge(first));
+
+  bridge = {};
+  connect();
+  EXPECT_TRUE(carries_both_ways());
+  bridge.processing = transcoding;
+  EXPECT_EQ(relay->set_bridge(bridge), tl::unexpected(RelayError::processing_limit));
+  bridge.emergency = true;
+  EXPECT_TRUE(relay->set_bridge(bridge));
+
+  *slow = false;
+  EXPECT_TRUE(eventually([&] { return relay->can_process() && relay->totals().highest_duty < 0.5; }));
+}
+
 TEST_F(Border, KeepsAFaxGatewayWhileTheFarEndsCanTakeWhatItSends) {
   int made = 0;
   settings.make_processor = [&made](const Bridge&) {
