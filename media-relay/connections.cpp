@@ -53,13 +53,17 @@ std::size_t quarters_for(const Processing& processing) { return processing.a.cod
 }  // namespace
 
 SocketWorker& Switchboard::next_worker() const {
-  return **std::ranges::min_element(parts_.workers, {}, &SocketWorker::load);
+  return **std::ranges::min_element(parts_.workers, {}, [](const auto& worker) {
+    return std::pair(std::max(worker->expected_duty(), Duty::telling_share), worker->load());
+  });
 }
 
 // What a call costs depends on the core and the codecs, so no count alone keeps a thread from overload.
 bool Switchboard::has_room_to_process(std::size_t quarters) const {
-  constexpr double full_duty = 0.7;  // the rest is for emergency calls, ringing ones and a slower moment
-  return processed_ < settings_.max_processed * quarters / 4 &&
+  constexpr double full_duty = 0.7;  // the rest is for emergency calls, early media that becomes talk, and slow moments
+  constexpr std::size_t always_taken = 16;  // so that plain calls on sockets leave room for a fax
+  if (processed_ >= settings_.max_processed * quarters / 4) return false;
+  return processed_ < always_taken * parts_.workers.size() ||
          next_worker().expected_duty() < full_duty * static_cast<double>(quarters) / 4;
 }
 

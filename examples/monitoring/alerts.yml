@@ -54,10 +54,10 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Over 80 % of the media ports of {{ $labels.instance }} are in use" }
       - alert: VarcoMediaThreadsBusy
-        expr: varco_media_thread_busy_ratio > 0.6
+        expr: varco_media_thread_busy_ratio > 0.5
         for: 2m
         labels: { severity: warning }
-        annotations: { summary: "A media thread of {{ $labels.instance }} works over 60 % of the time" }
+        annotations: { summary: "A media thread of {{ $labels.instance }} works over half of the time" }
       - alert: VarcoOverloaded
         expr: sum by (instance) (increase(varco_shard_calls_shed_total[5m])) > 0
         labels: { severity: critical }

@@ -55,8 +55,8 @@ VarcoMediaPortsLow:
   well: { varco_media_ports_in_use: 80x2, varco_media_ports: 100x2 }
 VarcoMediaThreadsBusy:
   at: 2m
-  sick: { varco_media_thread_busy_ratio: 0.61x2 }
-  well: { varco_media_thread_busy_ratio: 0.9 0.6 0.9 }
+  sick: { varco_media_thread_busy_ratio: 0.51x2 }
+  well: { varco_media_thread_busy_ratio: 0.9 0.5 0.9 }
 VarcoOverloaded:
   at: 2m
   sick: { 'varco_shard_calls_shed_total{shard="1"}': 0 0 3 }

@@ -36,7 +36,7 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
   keys.add("max_transcoded", relay.max_processed, integer<std::size_t>(0, 100'000),
            "Transcoded and fax gateway calls at once; emergency calls pass it", restart);
   keys.add("threads", relay.threads, integer<unsigned>(1, 256),
-           "Threads of the socket engine, which also transcodes; give one to every 70 to 200 transcoded calls",
+           "Threads of the socket engine, which also transcodes; add one when they work over half of the time",
            restart);
   keys.add("devices", relay.devices, list_of(text("the name of a network interface"), 0, 64),
            "Interfaces on which media arrives, beyond those that have our addresses", restart);
@@ -48,7 +48,7 @@ void relay_keys(Keys& keys, media::RelaySettings& relay) {
               fmt::format("is more than {} calls for each of `media.threads`; a busy thread refuses further "
                           "ones before the limit is reached",
                           most_for_a_thread),
-              fmt::format("lower it, or raise `media.threads` to {}",
+              fmt::format("lower it, or raise `media.threads` to {} or more",
                           (relay.max_processed + most_for_a_thread - 1) / most_for_a_thread));
   }
 }

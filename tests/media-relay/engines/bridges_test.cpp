@@ -3,6 +3,7 @@
 #include <atomic>
 #include <set>
 #include <thread>
+#include <utility>
 
 #include "tests/media-relay/engines/border.hpp"
 
@@ -146,28 +147,37 @@ TEST_P(EveryEngine, RefusesProcessingOverItsLimitAndLeavesTheBridgeAsItWas) {
   EXPECT_TRUE(relay->can_process());
 }
 
-// Takes all of its thread's time while `slow` is set.
+// Takes all of its thread's time.
 class Laggard final : public StreamProcessor {
  public:
-  explicit Laggard(std::shared_ptr<std::atomic<bool>> slow) : slow_(std::move(slow)) {}
-  void receive(LegId from, Packet packet, Time /*now*/, PacketSink& out) override { out.send(other(from), packet); }
-  void tick(Time /*now*/, PacketSink& /*out*/) override {
-    if (*slow_) std::this_thread::sleep_for(tick_interval);
-  }
-
- private:
-  std::shared_ptr<std::atomic<bool>> slow_;
+  void receive(LegId /*from*/, Packet /*packet*/, Time /*now*/, PacketSink& /*out*/) override {}
+  void tick(Time /*now*/, PacketSink& /*out*/) override { std::this_thread::sleep_for(tick_interval); }
 };
 
-TEST_P(EveryEngine, ABusyThreadTakesOnlyEmergencyCallsToProcessUntilItHasTimeAgain) {
-  const auto slow = std::make_shared<std::atomic<bool>>(true);
-  settings.make_processor = [slow](const Bridge&) { return std::make_unique<Laggard>(slow); };
-  bridge.processing = transcoding;
-  connect();
-  Bridge first = bridge;
-  ASSERT_TRUE(eventually([&] { return !relay->can_process() && relay->totals().highest_duty > 0.8; }));
-  first.processing->a.ptime_ms = 30;
-  EXPECT_TRUE(relay->set_bridge(first));
+// The first call keeps its thread busy, and the others cost next to nothing.
+class BusyThread : public Border {
+ protected:
+  void occupy_a_thread_and_convert(std::size_t calls) {
+    settings.make_processor = [first = true](const Bridge&) mutable -> std::unique_ptr<StreamProcessor> {
+      if (std::exchange(first, false)) return std::make_unique<Laggard>();
+      return std::make_unique<Marker>();
+    };
+    bridge.processing = transcoding;
+    connect();
+    laggard = bridge.a.local;
+    ASSERT_TRUE(eventually([&] { return relay->totals().highest_duty > 0.8; }));
+    for (std::size_t call = 1; call < calls; ++call) connect();
+    ASSERT_EQ(relay->totals().processed_bridges, calls);
+  }
+
+  Endpoint laggard;
+};
+
+TEST_F(BusyThread, ConvertsAFewCallsAndThenOnlyEmergencyCallsUntilItHasTimeAgain) {
+  occupy_a_thread_and_convert(16);
+  EXPECT_FALSE(relay->can_process());
+  bridge.processing->a.ptime_ms = 30;
+  EXPECT_TRUE(relay->set_bridge(bridge));
 
   bridge = {};
   connect();
@@ -177,8 +187,20 @@ TEST_P(EveryEngine, ABusyThreadTakesOnlyEmergencyCallsToProcessUntilItHasTimeAga
   bridge.emergency = true;
   EXPECT_TRUE(relay->set_bridge(bridge));
 
-  *slow = false;
-  EXPECT_TRUE(eventually([&] { return relay->can_process() && relay->totals().highest_duty < 0.5; }));
+  relay->release(laggard);
+  EXPECT_TRUE(eventually([&] { return relay->can_process(); }));
+}
+
+TEST_F(BusyThread, LeavesNewCallsToAnotherThatHasMoreOfThem) {
+  settings.threads = 2;
+  occupy_a_thread_and_convert(40);
+  EXPECT_TRUE(relay->can_process());
+}
+
+TEST_F(BusyThread, IsSeenToRestWhenItsLastCallEnds) {
+  occupy_a_thread_and_convert(1);
+  relay->release(laggard);
+  EXPECT_TRUE(eventually([&] { return relay->totals().highest_duty < 0.1; }));
 }
 
 TEST_F(Border, KeepsAFaxGatewayWhileTheFarEndsCanTakeWhatItSends) {

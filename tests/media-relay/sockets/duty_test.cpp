@@ -30,8 +30,15 @@ TEST_F(Duties, FollowTheWorkWindowByWindow) {
   EXPECT_EQ(duty.share(), 0);
 }
 
-TEST_F(Duties, OneLongRoundFillsItsWindow) {
-  duty.note(now, now + 4 * Duty::window, 1);
+TEST_F(Duties, OneLongRoundIsAPauseAndManyAreAnOverload) {
+  const auto long_round = [this] {
+    duty.note(now, now + 2s, 1);
+    now += 2s;
+  };
+  long_round();
+  run_for(450ms, 0ms, 1);
+  EXPECT_NEAR(duty.share(), 0.1, 1e-9);
+  for (int round = 0; round < 10; ++round) long_round();
   EXPECT_NEAR(duty.share(), 1, 1e-9);
 }
 
