@@ -112,7 +112,8 @@ def test_calls_outlive_the_redis_primary_and_then_the_active_daemon(lab):
     lab.redis[primary][1].kill()
     for state in (0, 1):
         first.wait_for_metric("varco_cluster_redis_up", state, 60)
-    assert lab.redis_primary() != primary
+    # The Sentinel that leads the failover is the last to name the new one in INFO.
+    wait_until(lambda: lab.redis_primary() != primary, "another primary")
     wait_until(lambda: second.metric(MIRRORED) == first.metric("varco_calls_active"), "the standby to catch up")
 
     killed = timed(first.kill)

@@ -199,8 +199,8 @@ def test_twenty_kills_under_load_lose_no_call_and_no_packet(lab):
     traffic.start(rate=15, talk_ms=3000)
     time.sleep(2)
     kills = []
-    for _ in range(20):
-        time.sleep(random.uniform(0, 1))
+    for twentieths in random.Random(769).sample(range(1, 21), 20):
+        time.sleep(twentieths / 20)
         before = time.time()
         border.kill()
         kills.append((before, time.time()))
