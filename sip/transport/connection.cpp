@@ -1,6 +1,7 @@
 #include "sip/transport/connection.hpp"
 
 #include <fmt/format.h>
+#include <openssl/err.h>
 
 #include <algorithm>
 #include <boost/asio/ssl/error.hpp>
@@ -88,6 +89,7 @@ void Connection::on_read(const Error& error, std::size_t size) {
   heard_ = true;
   last_heard_ = Clock::now();
   framer_.append({input_.data(), size});
+  const Error bad_record = tls_ ? read_other_records() : Error{};
   for (Frame frame = framer_.next(); frame.kind != Frame::Kind::incomplete; frame = framer_.next()) {
     message_since_.reset();
     take(frame);
@@ -97,8 +99,21 @@ void Connection::on_read(const Error& error, std::size_t size) {
   } else if (!message_since_) {
     message_since_ = last_heard_;
   }
+  if (Error ignored; socket_.available(ignored) > 0) context_.user.on_backlog();
   context_.user.on_batch_end();
-  read();
+  bad_record ? fail(bad_record) : read();
+}
+
+// Asio gives one record a read, and a peer may send one for each message. This takes those that OpenSSL holds already,
+// without touching the socket. An orderly end shows again at the next read.
+Connection::Error Connection::read_other_records() {
+  SSL* session = tls_->native_handle();
+  ERR_clear_error();
+  for (std::size_t size = 0; SSL_read_ex(session, input_.data(), input_.size(), &size) == 1;) {
+    framer_.append({input_.data(), size});
+  }
+  if (SSL_get_error(session, 0) != SSL_ERROR_SSL) return {};
+  return {static_cast<int>(ERR_get_error()), asio::error::get_ssl_category()};
 }
 
 void Connection::take(const Frame& frame) {

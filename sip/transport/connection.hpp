@@ -44,6 +44,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void begin();
   void read();
   void on_read(const Error& error, std::size_t size);
+  Error read_other_records();
   void take(const Frame& frame);
   void refuse(const Frame& frame);
   void write();

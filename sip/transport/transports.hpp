@@ -53,6 +53,8 @@ class TransportUser {
   virtual ~TransportUser() = default;
   // Datagrams come from any source, unchecked. The bytes are valid during the call.
   virtual void on_message(const Path& path, std::string_view bytes) = 0;
+  // A read has left bytes waiting on its connection. Comes before that read's `on_batch_end`.
+  virtual void on_backlog() {}
   // After the messages of one read, and after failures: the moment to wake other threads.
   virtual void on_batch_end() {}
   virtual void on_failure(const Path& path, const PathFailure& failure) = 0;

@@ -1,16 +1,15 @@
 """Limits, call gapping and overload, on several shards."""
 
-import socket
-import threading
 from collections import Counter
-from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from lab import carry_audio, connect, hang_up, wait_until
+from lab.flood import Flood
 from lab.load import Load
+from lab.tls import Authority
 
 OURS, THEIRS = "+390212345678", "+390612345678"
 
@@ -109,50 +108,21 @@ def test_a_mass_calling_number_is_gapped_and_others_are_not(loopback):
         hang_up(*connect(core, beta, other))
 
 
-class Flood:
-    """INVITEs to a closed decade, over TCP so that none is lost or repeated, as fast as the border reads them."""
-
-    INVITE = (b"INVITE sip:2@alfa.it SIP/2.0\r\nVia: SIP/2.0/TCP flood;branch=z9hG4bK%d\r\nMax-Forwards: 70\r\n"
-              b"From: <sip:0212345678@alfa.it>;tag=1\r\nTo: <sip:2@alfa.it>\r\nCall-ID: flood%d\r\nCSeq: 1 INVITE\r\n"
-              b"Contact: <sip:flood>\r\nContent-Length: 0\r\n\r\n")
-    MOST = 2_000_000
-
-    def __init__(self, peer):
-        self.first_refusal = b""
-        self._stream = peer.host.bind((peer.local[0], 0), socket.SOCK_STREAM)
-        self._stream.connect(peer.border)
-        self._threads = [threading.Thread(target=work) for work in (self._send, self._read)]
-
-    def __enter__(self):
-        for thread in self._threads:
-            thread.start()
-        return self
-
-    def __exit__(self, *_):
-        with self._stream:
-            with suppress(OSError):
-                self._stream.shutdown(socket.SHUT_RDWR)
-            for thread in self._threads:
-                thread.join()
-
-    def _send(self):
-        with suppress(OSError):
-            for first in range(0, self.MOST, 500):
-                self._stream.sendall(b"".join(self.INVITE % (n, n) for n in range(first, first + 500)))
-
-    def _read(self):
-        with suppress(OSError):
-            while chunk := self._stream.recv(1 << 20):
-                head, whole, _ = chunk.partition(b"SIP/2.0 503 ")[2].partition(b"\r\n\r\n")
-                self.first_refusal = self.first_refusal or (head if whole else b"")
-
-
 @pytest.mark.alone
 @pytest.mark.parametrize("threads", [1, 3])
-def test_a_flood_is_shed_and_harms_no_call_probe_emergency_or_other_peer(loopback, threads):
-    core, beta, border = start(loopback, {"threads": threads, "overload.queue_delay_ms": 20, "records.enabled": False})
+@pytest.mark.parametrize("transport", ["tcp", "tls"])
+def test_a_flood_is_shed_and_harms_no_call_probe_emergency_or_other_peer(loopback, transport, threads):
+    changes = {"threads": threads, "overload.queue_delay_ms": 20, "records.enabled": False}
+    identity, secured = None, {}
+    if transport == "tls":
+        identity = Authority(loopback.folder).issue("alfa.it")
+        secured = {"port": 5061, "border_port": 5061, "transport": "tls", "identity": identity}
+        changes |= {"peers.core.transport": "tls", "peers.core.addresses": ["192.0.2.2:5061"], "peers.core.tls": {
+            "certificate": identity.certificate, "private_key": identity.key, "authorities": identity.trusts}}
+    core, beta = loopback.peer("core", **secured), loopback.peer("beta")
+    border = loopback.start("minimal", changes)
     established = connect(core, beta)
-    with Flood(core) as flood:
+    with Flood(core, identity) as flood:
         assert b"Q.850;cause=42" in wait_until(lambda: flood.first_refusal, "a call to be shed")
         assert border.metric("varco_overloaded") == 1
         core.options().expect(200)

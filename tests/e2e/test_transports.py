@@ -8,6 +8,8 @@ from dataclasses import replace
 import pytest
 
 from lab import carry_audio, connect, hang_up, wait_until
+from lab.flood import Flood, Secured
+from lab.process import PATIENCE_S
 from lab.tls import Authority
 
 OURS, THEIRS = "+390212345678", "+390612345678"
@@ -118,6 +120,27 @@ def test_a_wrong_certificate_carries_no_call_in_either_direction(loopback, signe
         beta.invite(OURS, THEIRS)
     wait_until(lambda: border.log().count("transport failed") > failures, "the incoming connection to fail")
     assert not beta.received and not core.unread()
+
+
+@pytest.mark.parametrize("damaged", [False, True])
+def test_tls_records_that_come_together_with_the_end_are_all_read(loopback, damaged):
+    authority = Authority(loopback.folder)
+    identity = authority.issue("beta.it")
+    beta = tls_beta(loopback, identity)
+    border = loopback.start("minimal", {**tls_keys(authority), "peers.beta.keepalive_s": 0})
+    with beta.host.bind((beta.local[0], 0), socket.SOCK_STREAM) as stream:
+        stream.connect(beta.border)
+        tls = Secured(stream, identity)
+        records = tls.seal(Flood.INVITE % (n, n) for n in range(5)) + tls.farewell()
+        stream.sendall(records[:-8] + bytes(8) if damaged else records)
+        assert {record["in_call_id"] for record in border.records(5)} == {f"flood{n}" for n in range(5)}
+        stream.settimeout(PATIENCE_S)
+        while stream.recv(65535):
+            pass
+    if damaged:
+        border.wait_for_log("transport failed.*bad record mac")
+    else:
+        assert "bad record" not in border.log()
 
 
 def test_a_tls_peer_is_not_heard_in_the_clear(loopback):

@@ -60,12 +60,18 @@ void Dispatcher::enqueue(Worker& worker, const sip::Path& path, std::string_view
   if (worker.enqueue(peer != nullptr ? peer->index : stranger, std::move(arrival))) to_wake_.push_back(&worker);
 }
 
+// One read of a connection is less than a spell of work. What waits behind it must reach the inboxes to be sorted.
+void Dispatcher::on_backlog() {
+  backlog_ = true;
+  workers_.front()->give_way();
+}
+
 void Dispatcher::on_batch_end() {
   for (Worker* worker : to_finish_) worker->finish_receiving();
   to_finish_.clear();
   for (Worker* worker : to_wake_) worker->wake();
   to_wake_.clear();
-  invites_run_ = 0;
+  if (!std::exchange(backlog_, false)) invites_run_ = 0;
   if (batch_start_) busy_ += std::chrono::steady_clock::now() - *std::exchange(batch_start_, std::nullopt);
 }
 

@@ -30,6 +30,7 @@ class Dispatcher final : public sip::TransportUser {
   std::size_t take_message_count() { return std::exchange(messages_, 0); }
 
   void on_message(const sip::Path& path, std::string_view bytes) override;
+  void on_backlog() override;
   void on_batch_end() override;
   void on_failure(const sip::Path& path, const sip::PathFailure& failure) override;
   bool accepts(const sip::Path& path) override;
@@ -45,7 +46,8 @@ class Dispatcher final : public sip::TransportUser {
   std::shared_ptr<const Config> config_;
   std::vector<Worker*> to_wake_;
   std::vector<Worker*> to_finish_;
-  std::size_t invites_run_ = 0;  // in this batch
+  std::size_t invites_run_ = 0;  // in this batch, and in those before it that left a backlog
+  bool backlog_ = false;
   std::size_t messages_ = 0;
   std::optional<SteadyTime> batch_start_;
   SteadyTime period_start_;

@@ -16,6 +16,8 @@ namespace {
 using TimerGrid = std::chrono::duration<std::int64_t, std::ratio<1, 50>>;
 
 constexpr std::chrono::milliseconds longest_spell{2};
+// Of the event loop. A TLS record that comes in parts takes several.
+constexpr int rounds_for_a_read = 4;
 
 }  // namespace
 
@@ -65,15 +67,22 @@ void Worker::wake() {
   boost::asio::post(io_, [this] { work(); });
 }
 
+void Worker::give_way() { rounds_to_give_ = rounds_for_a_read; }
+
 // A short spell at a time, so that the thread reads its sockets and runs its timers in between. That also keeps the
-// backlog of an overload here, where it is measured and sorted, and not in the kernel.
+// backlog of an overload here, where it is measured and sorted, and not in the kernel. Reading gets at most as long.
 void Worker::work() {
+  if (rounds_to_give_ > 0 && std::chrono::steady_clock::now() < giving_way_until_) {
+    --rounds_to_give_;
+    return wake();
+  }
   const std::lock_guard lock{shard_mutex_};
   advance(instant_now());
   const SteadyTime until = now_.steady + longest_spell;
   bool more = take_turn();
   for (; more && now_.steady < until; more = take_turn()) advance(instant_now());
   finish();
+  giving_way_until_ = std::chrono::steady_clock::now() + longest_spell;
   if (more) wake();
 }
 

@@ -33,6 +33,9 @@ class Worker final : private RoamingCheck {
   bool enqueue(std::size_t source, Arrival arrival);
   void wake();
 
+  // Lets the next read go before the next spell of work. Only for the worker's own thread.
+  void give_way();
+
   void visit(const std::function<void(Shard&, Instant)>& visitor);
   void reconfigure(std::shared_ptr<const Config> config);
   ShardStatus status();
@@ -52,6 +55,8 @@ class Worker final : private RoamingCheck {
 
   boost::asio::io_context& io_;
   std::unique_ptr<RoamingCheck> roaming_;
+  int rounds_to_give_ = 0;
+  SteadyTime giving_way_until_;
 
   std::mutex shard_mutex_;  // taken before `inbox_mutex_`
   std::shared_ptr<const Config> config_;
