@@ -1,5 +1,7 @@
 #include "sbc/overload/inbox.hpp"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 namespace varco::sbc {
@@ -9,6 +11,10 @@ constexpr std::size_t little_bytes = 128 << 10;
 constexpr std::chrono::seconds wait_memory{5};
 
 std::size_t weight(const Arrival& arrival) { return sizeof arrival + arrival.bytes.size(); }
+
+std::size_t room_for_a_peer(std::size_t bytes_of_all) {
+  return bytes_of_all < Inbox::total_bytes ? Inbox::peer_bytes : little_bytes;
+}
 
 }  // namespace
 
@@ -40,12 +46,19 @@ Inbox::Lanes& Inbox::lanes_for(Urgency urgency) {
 bool Inbox::push(std::size_t source, Arrival arrival) {
   Lanes& lanes = lanes_for(arrival.urgency);
   Lane& lane = lanes.by_source[source];
-  if (lane.bytes >= (lanes.bytes < total_bytes ? peer_bytes : little_bytes)) return false;
+  if (lane.bytes >= room_for_a_peer(lanes.bytes)) return false;
   if (lane.waiting.empty()) lanes.turns.push_back(&lane);
   lane.bytes += weight(arrival);
   lanes.bytes += weight(arrival);
   lane.waiting.push_back(std::move(arrival));
   return true;
+}
+
+bool Inbox::is_crowded(std::size_t source) const {
+  return std::ranges::any_of(std::array{&emergencies_, &urgent_, &new_calls_}, [&](const Lanes* lanes) {
+    const auto lane = lanes->by_source.find(source);
+    return lane != lanes->by_source.end() && 2 * lane->second.bytes >= room_for_a_peer(2 * lanes->bytes);
+  });
 }
 
 Turn Inbox::take_turn(Time now, Duration target) {

@@ -49,6 +49,8 @@ class Inbox {
 
   // `source` tells peers apart. False if there is no room.
   bool push(std::size_t source, Arrival arrival);
+  // Whether that peer has used half of its room for any kind of message.
+  bool is_crowded(std::size_t source) const;
   bool empty() const { return emergencies_.turns.empty() && urgent_.turns.empty() && new_calls_.turns.empty(); }
 
   // A `target` of zero sheds nothing.

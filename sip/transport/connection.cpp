@@ -71,6 +71,7 @@ void Connection::begin() {
 }
 
 void Connection::read() {
+  if (!context_.user.has_room(path_)) return read_later();
   auto done = [self = shared_from_this()](const Error& error, std::size_t size) {
     if (!self->is_closed()) self->on_read(error, size);
   };
@@ -79,6 +80,13 @@ void Connection::read() {
   } else {
     socket_.async_read_some(asio::buffer(input_), std::move(done));
   }
+}
+
+void Connection::read_later() {
+  pause_.expires_after(std::chrono::milliseconds{1});
+  pause_.async_wait([self = shared_from_this()](const Error&) {
+    if (!self->is_closed()) self->read();
+  });
 }
 
 void Connection::on_read(const Error& error, std::size_t size) {
@@ -101,7 +109,9 @@ void Connection::on_read(const Error& error, std::size_t size) {
   }
   if (Error ignored; socket_.available(ignored) > 0) context_.user.on_backlog();
   context_.user.on_batch_end();
-  bad_record ? fail(bad_record) : read();
+  if (bad_record) return fail(bad_record);
+  // The answers get time to leave. Reading does not stop for them: two ends that both did so would wait for each other.
+  unsent() > context_.limits.queued_bytes / 4 ? read_later() : read();
 }
 
 // Asio gives one record a read, and a peer may send one for each message. This takes those that OpenSSL holds already,
@@ -179,6 +189,7 @@ void Connection::on_written(const Error& error, std::size_t size) {
     if (state_ == State::leaving) socket_.shutdown(Socket::shutdown_send, ignored);
     return;
   }
+  if (size > 0) context_.user.on_backlog();
   auto done = [self = shared_from_this()](const Error& outcome, std::size_t taken) {
     if (!self->is_closed()) self->on_written(outcome, taken);
   };

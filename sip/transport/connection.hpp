@@ -4,6 +4,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/ssl/stream.hpp>
+#include <boost/asio/steady_timer.hpp>
 #include <chrono>
 #include <memory>
 #include <optional>
@@ -43,6 +44,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void on_handshake(const Error& error, const std::string& peer_name);
   void begin();
   void read();
+  void read_later();
   void on_read(const Error& error, std::size_t size);
   Error read_other_records();
   void take(const Frame& frame);
@@ -60,6 +62,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   bool heard_ = false;
   Socket socket_;
   std::optional<boost::asio::ssl::stream<Socket&>> tls_;
+  boost::asio::steady_timer pause_{context_.io};
   Framer framer_;
   std::array<char, 16'384> input_{};
   std::string writing_;  // stays put while a write is under way

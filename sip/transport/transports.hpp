@@ -53,8 +53,10 @@ class TransportUser {
   virtual ~TransportUser() = default;
   // Datagrams come from any source, unchecked. The bytes are valid during the call.
   virtual void on_message(const Path& path, std::string_view bytes) = 0;
-  // A read has left bytes waiting on its connection. Comes before that read's `on_batch_end`.
+  // A connection has more to read or to write than one round of the event loop takes.
   virtual void on_backlog() {}
+  // Asked before each read of a connection, which waits while there is none. Its sender would repeat nothing.
+  virtual bool has_room(const Path&) { return true; }
   // After the messages of one read, and after failures: the moment to wake other threads.
   virtual void on_batch_end() {}
   virtual void on_failure(const Path& path, const PathFailure& failure) = 0;

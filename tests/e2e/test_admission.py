@@ -108,19 +108,32 @@ def test_a_mass_calling_number_is_gapped_and_others_are_not(loopback):
         hang_up(*connect(core, beta, other))
 
 
+def start_for_flood(lab, transport, threads, queue_delay_ms):
+    changes = {"threads": threads, "overload.queue_delay_ms": queue_delay_ms, "records.enabled": False}
+    identity, secured = None, {}
+    if transport == "tls":
+        identity = Authority(lab.folder).issue("alfa.it")
+        secured = {"port": 5061, "border_port": 5061, "transport": "tls", "identity": identity}
+        changes |= {"peers.core.transport": "tls", "peers.core.addresses": ["192.0.2.2:5061"], "peers.core.tls": {
+            "certificate": identity.certificate, "private_key": identity.key, "authorities": identity.trusts}}
+    return lab.peer("core", **secured), lab.peer("beta"), lab.start("minimal", changes), identity
+
+
+@pytest.mark.alone
+@pytest.mark.parametrize("transport, threads, queue_delay_ms, invite, count", [
+    ("tcp", 1, 0, "INVITE", 40_000), ("tls", 2, 0, "INVITE", 60_000), ("tls", 1, 100, "CURT", 200_000)])
+def test_no_message_of_a_flood_on_a_connection_is_dropped(loopback, transport, threads, queue_delay_ms, invite, count):
+    core, _, border, identity = start_for_flood(loopback, transport, threads, queue_delay_ms)
+    with Flood(core, identity, getattr(Flood, invite), count):
+        border.wait_for_metric("varco_rejections_total", count, 60)
+        assert border.metric("varco_sip_messages_not_sent_total") == 0
+
+
 @pytest.mark.alone
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("transport", ["tcp", "tls"])
 def test_a_flood_is_shed_and_harms_no_call_probe_emergency_or_other_peer(loopback, transport, threads):
-    changes = {"threads": threads, "overload.queue_delay_ms": 20, "records.enabled": False}
-    identity, secured = None, {}
-    if transport == "tls":
-        identity = Authority(loopback.folder).issue("alfa.it")
-        secured = {"port": 5061, "border_port": 5061, "transport": "tls", "identity": identity}
-        changes |= {"peers.core.transport": "tls", "peers.core.addresses": ["192.0.2.2:5061"], "peers.core.tls": {
-            "certificate": identity.certificate, "private_key": identity.key, "authorities": identity.trusts}}
-    core, beta = loopback.peer("core", **secured), loopback.peer("beta")
-    border = loopback.start("minimal", changes)
+    core, beta, border, identity = start_for_flood(loopback, transport, threads, 20)
     established = connect(core, beta)
     with Flood(core, identity) as flood:
         assert b"Q.850;cause=42" in wait_until(lambda: flood.first_refusal, "a call to be shed")

@@ -54,16 +54,25 @@ bool Dispatcher::may_run_here(std::size_t shard, bool is_invite, SteadyTime now)
 }
 
 // What comes from no peer may still belong to a call with one that a reload removed. The shard knows.
-void Dispatcher::enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now) {
+std::size_t Dispatcher::source_of(const sip::Path& path) const {
   const Peer* peer = config_->peer_of(path);
+  return peer != nullptr ? peer->index : stranger;
+}
+
+void Dispatcher::enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now) {
   Arrival arrival{path, std::string{bytes}, triage(bytes, config_->routing.numbering.disabled_emergency_number), now};
-  if (worker.enqueue(peer != nullptr ? peer->index : stranger, std::move(arrival))) to_wake_.push_back(&worker);
+  if (worker.enqueue(source_of(path), std::move(arrival))) to_wake_.push_back(&worker);
 }
 
 // One read of a connection is less than a spell of work. What waits behind it must reach the inboxes to be sorted.
 void Dispatcher::on_backlog() {
   backlog_ = true;
   workers_.front()->give_way();
+}
+
+bool Dispatcher::has_room(const sip::Path& path) {
+  return std::ranges::none_of(workers_,
+                              [source = source_of(path)](auto& worker) { return worker->is_crowded(source); });
 }
 
 void Dispatcher::on_batch_end() {

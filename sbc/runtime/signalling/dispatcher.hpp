@@ -31,6 +31,7 @@ class Dispatcher final : public sip::TransportUser {
 
   void on_message(const sip::Path& path, std::string_view bytes) override;
   void on_backlog() override;
+  bool has_room(const sip::Path& path) override;
   void on_batch_end() override;
   void on_failure(const sip::Path& path, const sip::PathFailure& failure) override;
   bool accepts(const sip::Path& path) override;
@@ -38,6 +39,7 @@ class Dispatcher final : public sip::TransportUser {
 
  private:
   bool may_run_here(std::size_t shard, bool is_invite, SteadyTime now);
+  std::size_t source_of(const sip::Path& path) const;
   void enqueue(Worker& worker, const sip::Path& path, std::string_view bytes, SteadyTime now);
   void log_failure(const sip::Path& path, const sip::PathFailure& failure);
 

@@ -67,10 +67,17 @@ void Worker::wake() {
   boost::asio::post(io_, [this] { work(); });
 }
 
+bool Worker::is_crowded(std::size_t source) {
+  if (!has_work_) return false;
+  const std::lock_guard lock{inbox_mutex_};
+  return inbox_.is_crowded(source);
+}
+
 void Worker::give_way() { rounds_to_give_ = rounds_for_a_read; }
 
 // A short spell at a time, so that the thread reads its sockets and runs its timers in between. That also keeps the
-// backlog of an overload here, where it is measured and sorted, and not in the kernel. Reading gets at most as long.
+// backlog of an overload here, where it is measured and sorted, and not in the kernel.
+// Connections with a backlog get about as long between two spells.
 void Worker::work() {
   if (rounds_to_give_ > 0 && std::chrono::steady_clock::now() < giving_way_until_) {
     --rounds_to_give_;

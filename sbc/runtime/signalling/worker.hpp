@@ -24,7 +24,7 @@ class Worker final : private RoamingCheck {
   Worker(boost::asio::io_context& io, const ShardIdentity& identity, std::shared_ptr<const Config> config,
          sip::Transports& transports, const SharedServices& services);
 
-  // These four are for the one thread that reads the sockets.
+  // These five are for the one thread that reads the sockets.
   // Runs the shard on that thread, unless the shard is busy or earlier messages are waiting.
   bool try_receive(const sip::Path& path, std::string_view bytes, Instant now);
   // Sends what that has made. Call it at the end of the batch.
@@ -32,8 +32,9 @@ class Worker final : private RoamingCheck {
   // True if the worker needs a `wake`, which can wait until the batch has been sorted.
   bool enqueue(std::size_t source, Arrival arrival);
   void wake();
+  bool is_crowded(std::size_t source);
 
-  // Lets the next read go before the next spell of work. Only for the worker's own thread.
+  // Lets the next read or write go before the next spell of work. Only for the worker's own thread.
   void give_way();
 
   void visit(const std::function<void(Shard&, Instant)>& visitor);

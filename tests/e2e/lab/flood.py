@@ -63,10 +63,14 @@ class Flood:
               b"Max-Forwards: 70\r\nFrom: <sip:0212345678@alfa.it>;tag=1\r\nTo: <sip:0612345678@alfa.it>\r\n"
               b"Call-ID: flood%d\r\nCSeq: 1 INVITE\r\nContact: <sip:flood>\r\nContent-Type: application/sdp\r\n"
               + b"Content-Length: %d\r\n\r\n" % len(SDP) + SDP)
-    MOST = 2_000_000
+    # Shorter than its answer.
+    CURT = (b"INVITE sip:2@a SIP/2.0\r\nv: SIP/2.0/TCP f;branch=z9hG4bK%d\r\nMax-Forwards: 70\r\nf: <sip:02@a>;tag=1\r\n"
+            b"t: <sip:2@a>\r\ni: flood%d\r\nCSeq: 1 INVITE\r\nm: <sip:f>\r\nl: 0\r\n\r\n")
 
-    def __init__(self, peer: SipPeer, identity: Identity | None) -> None:
+    def __init__(self, peer: SipPeer, identity: Identity | None, invite: bytes = INVITE,
+                 count: int = 2_000_000) -> None:
         self.first_refusal = b""
+        self._invite, self._count = invite, count
         self._stream = peer.host.bind((peer.local[0], 0), socket.SOCK_STREAM)
         self._stream.connect(peer.border)
         self._layer = Secured(self._stream, identity) if identity else Clear()
@@ -86,8 +90,8 @@ class Flood:
 
     def _send(self) -> None:
         with suppress(OSError):
-            for first in range(0, self.MOST, 500):
-                self._stream.sendall(self._layer.seal(self.INVITE % (n, n) for n in range(first, first + 500)))
+            for first in range(0, self._count, 500):
+                self._stream.sendall(self._layer.seal(self._invite % (n, n) for n in range(first, first + 500)))
 
     def _read(self) -> None:
         with suppress(OSError):

@@ -139,6 +139,18 @@ TEST_F(InboxTest, FullLanesLeaveRoomForOtherPeersAndForUrgentMessages) {
   push(0, Urgency::urgent);
 }
 
+TEST_F(InboxTest, APeerIsCrowdedBeforeItLosesAMessageAndNoOtherWithIt) {
+  for (const Urgency urgency : {Urgency::new_call, Urgency::urgent, Urgency::emergency}) {
+    const Arrival large{{}, std::string(60'000, 'x'), urgency, now};
+    for (std::size_t peer = 0; peer < 10; ++peer) {
+      EXPECT_FALSE(inbox.is_crowded(peer));
+      while (!inbox.is_crowded(peer)) ASSERT_TRUE(inbox.push(peer, large));
+      EXPECT_TRUE(inbox.push(peer, large));
+    }
+    while (!inbox.empty()) turn();
+  }
+}
+
 TEST(Triage, OnlyAnOrdinaryNewCallMayBeShed) {
   const std::string to = " SIP/2.0\r\nFrom: <sip:a@b>;tag=1\r\nTo: <sip:c@d>\r\n\r\n";
   const std::pair<std::string, Urgency> cases[] = {
