@@ -64,8 +64,8 @@ class Flood:
               b"Call-ID: flood%d\r\nCSeq: 1 INVITE\r\nContact: <sip:flood>\r\nContent-Type: application/sdp\r\n"
               + b"Content-Length: %d\r\n\r\n" % len(SDP) + SDP)
     # Shorter than its answer.
-    CURT = (b"INVITE sip:2@a SIP/2.0\r\nv: SIP/2.0/TCP f;branch=z9hG4bK%d\r\nMax-Forwards: 70\r\nf: <sip:02@a>;tag=1\r\n"
-            b"t: <sip:2@a>\r\ni: flood%d\r\nCSeq: 1 INVITE\r\nm: <sip:f>\r\nl: 0\r\n\r\n")
+    CURT = (b"INVITE sip:2@a SIP/2.0\r\nv: SIP/2.0/TCP f;branch=z9hG4bK%d\r\nMax-Forwards: 70\r\n"
+            b"f: <sip:02@a>;tag=1\r\nt: <sip:2@a>\r\ni: flood%d\r\nCSeq: 1 INVITE\r\nm: <sip:f>\r\nl: 0\r\n\r\n")
 
     def __init__(self, peer: SipPeer, identity: Identity | None, invite: bytes = INVITE,
                  count: int = 2_000_000) -> None:
