@@ -73,7 +73,7 @@ class Flood:
         self._invite, self._count = invite, count
         self._stream = peer.host.bind((peer.local[0], 0), socket.SOCK_STREAM)
         self._stream.connect(peer.border)
-        self._layer = Secured(self._stream, identity) if identity else Clear()
+        self._layer: Secured | Clear = Secured(self._stream, identity) if identity else Clear()
         self._threads = [threading.Thread(target=work) for work in (self._send, self._read)]
 
     def __enter__(self) -> "Flood":
