@@ -125,7 +125,7 @@ def start_for_flood(lab, transport, threads, queue_delay_ms):
 def test_no_message_of_a_flood_on_a_connection_is_dropped(loopback, transport, threads, queue_delay_ms, invite, count):
     core, _, border, identity = start_for_flood(loopback, transport, threads, queue_delay_ms)
     with Flood(core, identity, getattr(Flood, invite), count):
-        border.wait_for_metric("varco_rejections_total", count, 60)
+        border.wait_for_metric("varco_rejections_total", count, 240)  # Under TSan this takes minutes.
         assert border.metric("varco_sip_messages_not_sent_total") == 0
 
 
