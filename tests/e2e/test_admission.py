@@ -114,8 +114,8 @@ def start_for_flood(lab, transport, threads, queue_delay_ms):
     if transport == "tls":
         identity = Authority(lab.folder).issue("alfa.it")
         secured = {"port": 5061, "border_port": 5061, "transport": "tls", "identity": identity}
-        changes |= {"peers.core.transport": "tls", "peers.core.addresses": ["192.0.2.2:5061"], "peers.core.tls": {
-            "certificate": identity.certificate, "private_key": identity.key, "authorities": identity.trusts}}
+        changes |= {"peers.core.transport": "tls", "peers.core.addresses": ["192.0.2.2:5061"],
+                    "peers.core.tls": identity.config()}
     return lab.peer("core", **secured), lab.peer("beta"), lab.start("minimal", changes), identity
 
 

@@ -198,8 +198,7 @@ def test_strangers_are_dropped_at_our_ports_and_reach_everything_else(lab, engin
 
 def test_a_strangers_connection_reaches_neither_the_tcp_nor_the_tls_port(lab):
     ours = Authority(lab.folder).issue("alfa.it")
-    border, _, _ = start(lab, "xdp-generic", {"peers.beta.transport": "tls", "peers.beta.tls": {
-        "certificate": ours.certificate, "private_key": ours.key, "authorities": ours.trusts}})
+    border, _, _ = start(lab, "xdp-generic", {"peers.beta.transport": "tls", "peers.beta.tls": ours.config()})
     host, address = lab.place("198.51.100.66")
     for port in (5060, 5061):
         before = border.metric(DROPS, cause="unknown_sip_source")

@@ -28,9 +28,8 @@ def calls_both_ways(core, beta, transport):
 
 
 def tls_keys(authority):
-    ours = authority.issue("alfa.it")
     return {"peers.beta.transport": "tls", "peers.beta.addresses": ["198.51.100.2:5061"],
-            "peers.beta.tls": {"certificate": ours.certificate, "private_key": ours.key, "authorities": ours.trusts}}
+            "peers.beta.tls": authority.issue("alfa.it").config()}
 
 
 def tls_beta(lab, identity):

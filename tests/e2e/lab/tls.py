@@ -22,6 +22,10 @@ class Identity:
         context.load_verify_locations(self.trusts)
         return context
 
+    def config(self) -> dict[str, Path]:
+        """A peer's `tls` key for a border that shows this certificate."""
+        return {"certificate": self.certificate, "private_key": self.key, "authorities": self.trusts}
+
 
 class Authority:
     def __init__(self, folder: Path, name: str = "authority") -> None:
